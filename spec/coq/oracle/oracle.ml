@@ -1,0 +1,121 @@
+(** The oracle protocol: one JSON request a line in, one answer a line out. Every answer is computed
+    or confirmed by the extracted model. *)
+
+open Refusal
+open Wire
+
+let confirm accepted = if not accepted then failwith "the checker rejects the proof found"
+let certified = function Some mu -> mu | None -> failwith "the checker rejects the chain found"
+let bound key json = Option.map count (optional key json)
+
+let eval request =
+  let input = Option.value (optional "input" request) ~default:(`List [ `List [ `Assoc [] ] ]) in
+  let names, (p, a) =
+    with_names (fun names -> (program names (member "program" request), set names input))
+  in
+  let max_len = bound "max_len" request in
+  let mu = certified (Model.certify max_len (bound "n" request) (Explore.hints max_len) p a) in
+  [ ("dist", of_dist names mu) ]
+
+let sides read json names = (read names (member "left" json), read names (member "right" json))
+
+let order request =
+  let names, (mu, nu) = with_names (sides dist request) in
+  let proof = Flow.order_proof mu nu in
+  let holds = match proof with Coupling _ -> true | Open _ -> false in
+  confirm (Model.check_order mu nu holds proof);
+  [ ("holds", `Bool holds); of_order_proof names proof ]
+
+let restrict request =
+  let names, (mu, b) =
+    with_names (fun names -> (dist names (member "dist" request), set names (member "to" request)))
+  in
+  [ ("dist", of_dist names (Model.restrict mu b)) ]
+
+let transform request =
+  let histories = items "a basis" (member "basis" request) and most = 12 in
+  let _, (mu, basis) =
+    with_names (fun names ->
+        (dist names (member "dist" request), List.map (history names) histories))
+  in
+  if not (Model.is_basis basis) then bad "the basis lists a history twice";
+  if List.length basis > most then unsupported "a basis of over %d histories" most;
+  let vector entries = `List (List.map of_rational (entries mu basis)) in
+  [ ("scott", vector Model.scott_vector); ("cantor", vector Model.cantor_vector) ]
+
+let compare request =
+  if optional "max_len" request <> None || optional "per_packet" request = Some (`Bool true) then
+    unsupported "a comparison within a scope";
+  let names, (left, right) = with_names (sides program request) in
+  let hints, most = (Explore.hints None, 512) in
+  let packets =
+    let choices f = 1 + List.length (Model.values (Model.mentions (Par (left, right))) f) in
+    List.fold_left (fun n k -> min (most + 1) (n * k)) 1 (Model.tabulate (width names) choices)
+  in
+  if packets > most then unsupported "a comparison over more than %d packets" most;
+  let counterexample p q =
+    let input = Model.deciding_for (width names) p q in
+    let mu, nu = certified (Model.outputs None hints p q input) in
+    match Flow.order_proof mu nu with
+    | Coupling moves ->
+        confirm (Model.check_program_below (width names) None hints p q moves);
+        None
+    | Open generators as proof ->
+        confirm (Model.check_program_not_below None hints p q input generators);
+        Some (`Assoc [ ("input", of_set names input); of_order_proof names proof ])
+  in
+  let relation name = ("relation", `String name) in
+  match (counterexample left right, counterexample right left) with
+  | None, None -> [ relation "equal" ]
+  | None, Some witness -> [ relation "below"; ("not_above", witness) ]
+  | Some witness, None -> [ relation "above"; ("not_below", witness) ]
+  | Some one, Some other -> [ relation "incomparable"; ("not_below", one); ("not_above", other) ]
+
+let check request =
+  let certificate = member "certificate" request in
+  let statement, proof = (member "statement" certificate, member "proof" certificate) in
+  if member "format" certificate <> `Int 1 then bad "the only format is 1";
+  let accepted =
+    match member "kind" statement with
+    | `String "order" ->
+        let _, ((mu, nu), proof) =
+          with_names (fun names -> (sides weighted statement names, order_proof names proof))
+        in
+        Model.check_order mu nu (boolean (member "holds" statement)) proof
+    | `String "eval" ->
+        let _, (p, a, result, hints) =
+          with_names (fun names ->
+              ( program names (member "program" statement),
+                set names (member "input" statement),
+                weighted names (member "result" statement),
+                loops names proof ))
+        in
+        Model.check_eval (bound "max_len" statement) (bound "n" statement) hints p a result
+    | _ -> unsupported "a certificate that is not of an order or an evaluation"
+  in
+  [ ("accepted", `Bool accepted) ]
+
+let answer line =
+  try
+    let request = Yojson.Safe.from_string line in
+    match member "op" request with
+    | `String "eval" -> eval request
+    | `String "order" -> order request
+    | `String "restrict" -> restrict request
+    | `String "transform" -> transform request
+    | `String "compare" -> compare request
+    | `String "check" -> check request
+    | other -> expected "eval, order, restrict, transform, compare or check" other
+  with
+  | Bad cause | Yojson.Json_error cause -> [ ("error", `String cause) ]
+  | Failure cause -> [ ("error", `String ("a fault in the oracle: " ^ cause)) ]
+  | Unsupported cause -> [ ("unsupported", `String cause) ]
+  | Stack_overflow -> [ ("unsupported", `String "a request this large") ]
+
+let () =
+  try
+    while true do
+      let line = read_line () in
+      if String.trim line <> "" then print_endline (Yojson.Safe.to_string (`Assoc (answer line)))
+    done
+  with End_of_file -> ()

@@ -1,0 +1,190 @@
+(** The main theorems. Each is stated here in full and proved in the file of its topic.
+    The check script fails if any of them depends on an axiom. *)
+
+From Coq Require Import Qabs.
+From ProbNetKAT Require Import Compare Erratum Restrict Transform.
+
+(** * Distributions and the monad *)
+
+Theorem approximant_is_distribution : forall n p a, is_dist (eval n p a).
+Proof. intros. apply lawful_eval. Qed.
+
+Theorem same_means_equal_masses : forall mu nu : dist set, mu ≡ nu <-> forall a, mass mu a == mass nu a.
+Proof. apply same_iff_mass. Qed.
+
+Theorem monad_left_identity : forall (a : set) (k : kernel), ret a >>= k ≡ k a.
+Proof. apply bind_ret_left. Qed.
+
+Theorem monad_right_identity : forall mu : dist set, mu >>= ret ≡ mu.
+Proof. apply bind_ret_right. Qed.
+
+Theorem monad_associativity : forall (mu : dist set) (k l : kernel),
+  mu >>= k >>= l ≡ mu >>= (fun a => k a >>= l).
+Proof. apply bind_assoc. Qed.
+
+Theorem predicate_is_filter : forall n t a, eval n (Filter t) a ≡ ret (select (holds t) a).
+Proof. intros n t a f. cbn [eval]. now rewrite expect_predicate, expect_ret. Qed.
+
+Theorem approximant_is_random_union_preserving : forall n p,
+  exists coins : dist additive, is_dist coins /\
+    forall a, eval n p a ≡ push (fun g : additive => g a) coins.
+Proof.
+  intros n p. destruct (lawful_eval n p) as [_ (coins & D & S)]. exists coins. split; auto.
+  intros a f. now rewrite expect_push, (S a f).
+Qed.
+
+(** * Monotonicity *)
+
+Theorem scott_order_is_antisymmetric : forall mu nu, mu ⊑ nu -> nu ⊑ mu -> mu ≡ nu.
+Proof. apply below_antisymmetric. Qed.
+
+Theorem scott_order_compares_monotone_queries : forall mu nu, is_dist mu -> is_dist nu ->
+  mu ⊑ nu <-> forall query, monotone query -> expect mu query <= expect nu query.
+Proof. split; [now apply below_dominated | apply dominated_below]. Qed.
+
+Theorem programs_are_monotone : forall n p a b, a ⊆ b -> eval n p a ⊑ eval n p b.
+Proof.
+  intros n p a b I. apply dominated_below. intros f F. now apply (lawful_monotone _ f (lawful_eval n p)).
+Qed.
+
+Theorem programs_are_monotone_on_distributions : forall n p mu nu, is_dist mu -> is_dist nu ->
+  mu ⊑ nu -> mu >>= eval n p ⊑ nu >>= eval n p.
+Proof.
+  intros. apply dominated_below, bind_dominated; auto using below_dominated, lawful_eval.
+  apply refines_refl.
+Qed.
+
+Theorem approximants_form_a_chain : forall m n p a, (m <= n)%nat -> eval m p a ⊑ eval n p a.
+Proof. intros. now apply dominated_below, refines_eval. Qed.
+
+Theorem expectations_rise : forall m n p mu query, (m <= n)%nat -> is_dist mu -> monotone query ->
+  expect (mu >>= eval m p) query <= expect (mu >>= eval n p) query.
+Proof. intros. rewrite !expect_bind. apply expect_le; auto. intros a. now apply refines_eval. Qed.
+
+(** * Order certificates *)
+
+Theorem accepted_coupling_proves_order : forall mu nu moves,
+  check_order mu nu true (Coupling moves) = true -> mu ⊑ nu.
+Proof. intros mu nu moves C. now apply check_order_sound in C. Qed.
+
+Theorem accepted_open_set_refutes_order : forall mu nu generators,
+  check_order mu nu false (Open generators) = true -> ~ mu ⊑ nu.
+Proof. intros mu nu generators C. now apply check_order_sound in C. Qed.
+
+Theorem accepted_order_certificate_is_true : forall mu nu claim proof,
+  check_order mu nu claim proof = true -> is_dist mu /\ is_dist nu /\ (mu ⊑ nu <-> claim = true).
+Proof. intros mu nu claim proof C%check_order_sound. destruct claim; intuition discriminate. Qed.
+
+(** * The transform and restriction *)
+
+(** X = E[b]·Y. *)
+Theorem scott_is_E_times_cantor : forall basis mu a, NoDup basis -> a ⊆ of_list basis ->
+  prob mu (basic a) == sum (subsets basis) (fun c => E a c * prob mu (atom c (of_list basis))).
+Proof. intros. now apply scott_from_cantor. Qed.
+
+(** Y = E[b]⁻¹·X. *)
+Theorem inclusion_exclusion : forall basis mu a, NoDup basis -> a ⊆ of_list basis ->
+  prob mu (atom a (of_list basis)) == sum (subsets basis) (fun c => E_inverse a c * prob mu (basic c)).
+Proof. intros. now apply cantor_from_scott. Qed.
+
+Theorem restriction_sums_atoms : forall basis mu, NoDup basis ->
+  restrict mu (of_list basis) ≡ map (fun a => (a, prob mu (atom a (of_list basis)))) (subsets basis).
+Proof. intros. now apply restrict_by_atoms. Qed.
+
+Theorem restriction_is_distribution : forall mu b, is_dist mu -> is_dist (restrict mu b).
+Proof. intros. now apply push_is_dist. Qed.
+
+Theorem restrictions_compose : forall mu b d, restrict (restrict mu b) d ≡ restrict mu (b ∩ d).
+Proof. apply restrict_twice. Qed.
+
+Theorem restrictions_rise : forall mu a b, is_dist mu -> a ⊆ b ->
+  restrict mu a ⊑ restrict mu b /\ restrict mu b ⊑ mu.
+Proof. auto using restrict_grows, restrict_below. Qed.
+
+Theorem restrictions_reach_the_distribution : forall mu, exists b, restrict mu b ≡ mu.
+Proof. apply restrict_reaches. Qed.
+
+Theorem restriction_fixes_what_is_below : forall mu b, is_dist mu -> mu ⊑ ret b <-> mu ≡ restrict mu b.
+Proof. apply restrict_fixed. Qed.
+
+Theorem restriction_is_monotone : forall mu nu b, mu ⊑ nu -> restrict mu b ⊑ restrict nu b.
+Proof. apply restrict_monotone. Qed.
+
+Theorem filtering_restricts : forall n p t a,
+  eval n (Seq p (Filter t)) a ≡ push (select (holds t)) (eval n p a).
+Proof. apply filter_restricts. Qed.
+
+(** * Long histories *)
+
+Theorem clipping_each_step_is_clipping_at_the_end : forall max_len n p a,
+  eval_within max_len n p (clip max_len a) ≡ push (clip max_len) (eval n p a).
+Proof. apply within_is_clipped. Qed.
+
+(** * Limit certificates *)
+
+Theorem chain_computes_approximants : forall max_len n hint p a,
+  exists mu, certify max_len (Some n) hint p a = Some mu /\ mu ≡ push (clip max_len) (eval n p a).
+Proof. apply certify_approximant. Qed.
+
+Theorem approximants_converge_to_certified_limit : forall max_len hint p a mu,
+  certify max_len None hint p a = Some mu ->
+  forall ε, 0 < ε -> exists N, forall n, (N <= n)%nat -> forall event,
+    Qabs (prob (push (clip max_len) (eval n p a)) event - prob mu event) <= ε.
+Proof.
+  intros L hint p a mu C%certify_limit. apply (limit_converges _ mu) in C; auto.
+  intros n. apply push_is_dist, lawful_eval.
+Qed.
+
+Theorem certified_limit_is_supremum : forall hint p a mu, certify None None hint p a = Some mu ->
+  is_dist mu /\ (forall n, eval n p a ⊑ mu) /\ forall nu, (forall n, eval n p a ⊑ nu) -> mu ⊑ nu.
+Proof.
+  intros hint p a mu C%certify_limit. split; [apply C|].
+  apply (limit_is_supremum (fun n => eval n p a)). eapply is_limit_same, C.
+  intros n. apply push_clip_none.
+Qed.
+
+Theorem accepted_eval_certificate_is_true : forall max_len depth hint p a result,
+  check_eval max_len depth hint p a result = true ->
+  let approximant n := push (clip max_len) (eval n p a) in
+  match depth with
+  | Some n => result ≡ approximant n
+  | None => converges approximant result /\ is_supremum approximant result
+  end.
+Proof.
+  intros L [n|] hint p a result C%check_eval_sound; auto. split; [|now apply limit_is_supremum].
+  apply limit_converges; auto. intros n. apply push_is_dist, lawful_eval.
+Qed.
+
+(** * Comparison certificates *)
+
+Theorem deciding_coupling_proves_order_on_all_inputs : forall width max_len hint p q moves,
+  check_program_below width max_len hint p q moves = true ->
+  forall a, well_formed width a -> limit_below max_len p q a.
+Proof. apply program_below_sound. Qed.
+
+Theorem counterexample_refutes_order_of_programs : forall max_len hint p q a generators,
+  check_program_not_below max_len hint p q a generators = true -> ~ limit_below None p q a.
+Proof. apply program_not_below_sound. Qed.
+
+(** * Appendix A *)
+
+Theorem appendix_a_claim_is_false : ~ μ₁ ⊑ ν₁ /\ ~ μ₂ ⊑ ν₂ /\ ~ μ₃ ⊑ ν₃.
+Proof. apply not_upper_bounds. Qed.
+
+Theorem appendix_a_claim_holds_off_the_diagonal :
+  μ₁ ⊑ ν₂ /\ μ₁ ⊑ ν₃ /\ μ₂ ⊑ ν₁ /\ μ₂ ⊑ ν₃ /\ μ₃ ⊑ ν₁ /\ μ₃ ⊑ ν₂.
+Proof. apply other_upper_bounds. Qed.
+
+Theorem appendix_a_claim_holds_on_basic_opens : forall mu nu a,
+  In mu [μ₁; μ₂; μ₃] -> In nu [ν₁; ν₂; ν₃] -> prob mu (basic a) <= prob nu (basic a).
+Proof. apply upper_bounds_on_basic_opens. Qed.
+
+Theorem appendix_a_repaired : μ₁ ⊑ ν₃ /\ μ₂ ⊑ ν₃ /\ μ₁ ⊑ ν₄ /\ μ₂ ⊑ ν₄ /\
+  forall rho, is_dist rho -> μ₁ ⊑ rho -> μ₂ ⊑ rho -> ~ (rho ⊑ ν₃ /\ rho ⊑ ν₄).
+Proof.
+  repeat split; try apply repaired_upper_bounds. intros rho R B C [].
+  now apply (nothing_between rho).
+Qed.
+
+Theorem appendix_a_no_join : forall rho, ~ is_join rho μ₁ μ₂.
+Proof. apply no_join. Qed.
