@@ -1,0 +1,81 @@
+//! `pnk compare`.
+
+use std::path::PathBuf;
+
+use super::measures::open_set;
+use super::{Context, Verdict};
+use crate::engine::Witness;
+use crate::kernel::{Relation, Result, Scope};
+use crate::protocol::Answer;
+
+/// Decide whether two programs are equal or ordered on all inputs
+#[derive(clap::Args)]
+#[command(after_help = "\
+The answer is exact unless a `dup` stands under a star. Like `cmp`, the command exits with 0 if the
+programs are equal and with 1 if they differ.
+
+Example:
+  pnk compare 'f<-1 + f<-2' '(f<-1 + f<-2) & (f<-1 + f<-2)'")]
+pub(super) struct Args {
+    /// A program: a file or its text
+    #[arg(value_name = "P")]
+    left: String,
+    /// Another
+    #[arg(value_name = "Q")]
+    right: String,
+    /// With a `dup` under a star, compare the histories of at most L packets [default: 4]
+    #[arg(long, value_name = "L")]
+    max_len: Option<usize>,
+    /// Compare on single packets only, which scales to networks
+    #[arg(long)]
+    per_packet: bool,
+    /// Have the kernel check the answer, and write the certificate to OUT
+    #[arg(long, value_name = "OUT")]
+    certify: Option<PathBuf>,
+}
+
+pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
+    let left = context.program(&context.file_or_text("P", &args.left)?)?;
+    let right = context.program(&context.file_or_text("Q", &args.right)?)?;
+    let scope = Scope { per_packet: args.per_packet, max_len: args.max_len };
+    let comparison = context.engine.compare(&left, &right, scope).inspect_err(|error| {
+        if !args.per_packet && matches!(error.kind(), crate::ErrorKind::Limit("outcomes" | "work"))
+        {
+            context.remark("note", "`--per-packet` compares larger programs, on single packets");
+        }
+    })?;
+    if let Some(path) = &args.certify {
+        context.save_certificate(&context.engine.certify_comparison(&comparison)?, path)?;
+    }
+    context.answer(&Answer::comparison(&comparison), || {
+        let mut text = verdict(comparison.relation, comparison.scope);
+        for (claim, witness) in [("P ⋢ Q", &comparison.not_below), ("Q ⋢ P", &comparison.not_above)]
+        {
+            if let Some(Witness { input, open, left, right }) = witness {
+                let open = open_set(open);
+                text += &format!(
+                    "\n{claim}: on the input {input}, P gives {left} and Q {right} to {open}"
+                );
+            }
+        }
+        text
+    })?;
+    Ok((comparison.relation == Relation::Equal).into())
+}
+
+/// The relation between P and Q in words, with all that limits it.
+pub(super) fn verdict(relation: Relation, Scope { per_packet, max_len }: Scope) -> String {
+    let claim = match relation {
+        Relation::Equal => "equal: P = Q",
+        Relation::Below => "below: P ⊑ Q",
+        Relation::Above => "above: Q ⊑ P",
+        Relation::Incomparable => return "incomparable".into(),
+    };
+    let inputs = if per_packet { "on every single packet" } else { "on all inputs" };
+    match max_len {
+        Some(max) => format!(
+            "{claim} {inputs}, for histories of length at most {max}; longer ones were not compared"
+        ),
+        None => format!("{claim} {inputs}"),
+    }
+}

@@ -1,0 +1,160 @@
+//! Arguments that name programs, sets and distributions.
+
+use std::path::{Path, PathBuf};
+
+use super::Context;
+use crate::Source;
+use crate::kernel::{Dist, History, HistorySet, Program, Result, Semantics};
+use crate::syntax::{
+    Definitions, Parsed, is_dist, parse_dist, parse_histories, parse_json, parse_source,
+};
+
+/// `FILE | -e TEXT`.
+#[derive(clap::Args)]
+#[group(required = true, multiple = false)]
+pub(super) struct ProgramArgs {
+    /// A .pnk file, or - for standard input
+    pub file: Option<PathBuf>,
+    /// The program itself, in place of a file
+    #[arg(short = 'e', long = "expr", value_name = "TEXT")]
+    pub text: Option<String>,
+}
+
+impl ProgramArgs {
+    pub fn source(&self, context: &Context) -> Result<Source> {
+        match &self.file {
+            Some(path) => context.read(path),
+            None => Ok(Source::new("<-e>", self.text.as_deref().unwrap_or_default())),
+        }
+    }
+
+    pub fn program(&self, context: &Context) -> Result<Program> {
+        context.program(&self.source(context)?)
+    }
+}
+
+/// `[--input SET] [-n N] [--max-len L]`.
+#[derive(clap::Args)]
+pub(super) struct RunArgs {
+    /// The input: a file, JSON, or a short form such as 'sw=1,dst=h3' or '{[f=1], [f=2]::[f=1]}'
+    /// [default: one packet whose fields are all 0]
+    #[arg(short, long, value_name = "SET")]
+    pub input: Option<String>,
+    /// Take the N-th approximant, in which every star is unrolled N times
+    #[arg(short, value_name = "N")]
+    pub n: Option<u32>,
+    /// Restrict the result to histories of at most L packets
+    #[arg(long, value_name = "L")]
+    pub max_len: Option<usize>,
+}
+
+impl RunArgs {
+    pub fn input(&self, context: &Context) -> Result<HistorySet> {
+        context.input(self.input.as_deref())
+    }
+
+    pub fn semantics(&self) -> Semantics {
+        Semantics { n: self.n, max_len: self.max_len }
+    }
+
+    /// The distribution that `argument` is, or that it gives if it is a program. Only histories of
+    /// at most `needed` packets matter to the caller, which makes every limit exact.
+    pub fn dist(
+        &self,
+        label: &str,
+        argument: &str,
+        needed: Option<usize>,
+        context: &Context,
+    ) -> Result<Dist> {
+        let source = context.file_or_text(label, argument)?;
+        if !is_tree(&source) && is_dist(&source, context.limits()) {
+            let mu = parse_dist(&source, context.limits())?;
+            return Ok(self.max_len.map_or_else(|| mu.clone(), |max| mu.restrict_len(max)));
+        }
+        let max_len = needed.into_iter().chain(self.max_len).min();
+        context.engine.eval(
+            &context.program(&source)?,
+            &self.input(context)?,
+            Semantics { n: self.n, max_len },
+        )
+    }
+
+    /// Says on standard error that a result is not the whole exact limit, if so.
+    pub fn label(&self, context: &Context) {
+        if self.n.is_some() || self.max_len.is_some() {
+            context.remark("note", format_args!("this is about {}", describe(self.semantics())));
+        }
+    }
+}
+
+/// The name of a semantics, for a sentence.
+pub(super) fn describe(Semantics { n, max_len }: Semantics) -> String {
+    let what = n.map_or("the exact limit".into(), |n| format!("the approximant n = {n}"));
+    match max_len {
+        Some(max) => format!("{what}, restricted to histories of length at most {max}"),
+        None => what,
+    }
+}
+
+/// Whether `source` is a program written as a JSON tree.
+fn is_tree(source: &Source) -> bool {
+    source
+        .text
+        .trim_start()
+        .strip_prefix('[')
+        .is_some_and(|rest| rest.trim_start().starts_with('"'))
+}
+
+impl Context {
+    /// Reads a file, or standard input for `-`, and says so if its encoding had to be guessed.
+    pub fn read(&self, path: &Path) -> Result<Source> {
+        let source = Source::read(path, self.limits())?;
+        source.note.iter().for_each(|note| self.remark("note", note));
+        Ok(source)
+    }
+
+    /// The file that `argument` names or seems meant to, and otherwise the argument itself.
+    pub fn file_or_text(&self, label: &str, argument: &str) -> Result<Source> {
+        let path = Path::new(argument);
+        let named = path
+            .extension()
+            .is_some_and(|e| ["pnk", "json", "txt"].iter().any(|known| e == *known));
+        match argument == "-" || named || (path.exists() && !path.is_dir()) {
+            true => self.read(path),
+            false => Ok(Source::new(format!("<{label}>"), argument)),
+        }
+    }
+
+    /// Parses definitions and an expression, and prints the warnings.
+    pub fn parse(&self, source: &Source) -> Result<Parsed> {
+        let parsed = parse_source(source, &self.definitions, self.limits())?;
+        parsed.warnings.iter().for_each(|warning| self.remark("warning", warning));
+        Ok(parsed)
+    }
+
+    /// A program, as text or as a JSON tree.
+    pub fn program(&self, source: &Source) -> Result<Program> {
+        self.program_and_names(source).map(|(program, _)| program)
+    }
+
+    /// The same, with the names in scope at its end.
+    pub fn program_and_names(&self, source: &Source) -> Result<(Program, Definitions)> {
+        if is_tree(source) {
+            return Ok((parse_json(source, self.limits())?, self.definitions.clone()));
+        }
+        let parsed = self.parse(source)?;
+        Ok((parsed.program()?, parsed.definitions))
+    }
+
+    /// The histories of a set, in the order written.
+    pub fn histories(&self, label: &str, argument: &str) -> Result<Vec<History>> {
+        parse_histories(&self.file_or_text(label, argument)?, self.limits())
+    }
+
+    /// The set that `--input` gives, or the default one.
+    pub fn input(&self, argument: Option<&str>) -> Result<HistorySet> {
+        argument.map_or(Ok(HistorySet::initial()), |set| {
+            Ok(self.histories("input", set)?.into_iter().collect())
+        })
+    }
+}

@@ -1,0 +1,11 @@
+//! `pnk laws`.
+
+use super::{Context, Verdict};
+use crate::kernel::{Error, Result};
+
+#[derive(clap::Args)]
+pub(super) struct Args {}
+
+pub(super) fn run(_: Args, _: &Context) -> Result<Verdict> {
+    Err(Error::input("`pnk laws` is not implemented"))
+}

@@ -1,0 +1,1 @@
+//! Forwarding loops and black holes.

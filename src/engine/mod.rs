@@ -1,0 +1,145 @@
+//! Finds answers, and certificates for them. Nothing here is trusted: [`Engine::check`] hands a
+//! certificate to the kernel, and every fast path is property-tested against the kernel.
+
+pub(crate) mod census;
+mod code;
+mod compare;
+pub(crate) mod eval;
+mod expect;
+mod flow;
+pub(crate) mod graph;
+mod guards;
+pub(crate) mod loops;
+pub(crate) mod number;
+mod order;
+mod query;
+mod solve;
+mod star;
+mod store;
+pub(crate) mod symbols;
+mod transform;
+mod walker;
+
+use std::collections::BTreeMap;
+
+pub use compare::{Comparison, Witness};
+pub use expect::{Expectation, Limit};
+pub use order::Order;
+pub use query::{Query, Weight};
+pub use transform::Transform;
+
+use crate::Limits;
+use crate::kernel::{
+    self, Certificate, Checker, Dist, Error, HistorySet, Kind, LoopProof, Program,
+};
+use crate::kernel::{Proof, Result, Semantics, Statement, Theorem};
+use crate::limits::with_stack;
+use eval::Evaluator;
+
+/// The way in to every computation. It holds only the limits, and each call gets them afresh.
+#[derive(Clone, Debug, Default)]
+pub struct Engine {
+    limits: Limits,
+}
+
+impl Engine {
+    /// An engine that works within `limits`.
+    pub fn new(limits: Limits) -> Self {
+        Self { limits }
+    }
+
+    /// Its limits.
+    pub fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
+    /// ⟦p⟧(a): the exact limit, an approximant or a restriction, as `semantics` says.
+    pub fn eval(&self, p: &Program, a: &HistorySet, semantics: Semantics) -> Result<Dist> {
+        self.limits.admit(p)?;
+        let budget = self.limits.budget();
+        with_stack(p.depth(), || Evaluator::new(p, semantics, &self.limits, &budget).run(a))
+    }
+
+    /// The same by the kernel's literal evaluator alone, which is slow and needs `n` for a star.
+    pub fn reference(&self, p: &Program, a: &HistorySet, semantics: Semantics) -> Result<Dist> {
+        self.limits.admit(p)?;
+        let depth = unrolled_depth(p, semantics.n.unwrap_or(0), &mut BTreeMap::new());
+        self.limits.admit_depth(depth).map_err(|e| e.at("with its loops unrolled"))?;
+        with_stack(depth, || kernel::denote(p, a, semantics, &self.limits.budget()))
+    }
+
+    /// ⟦p⟧(a) as [`Self::eval`] gives it, and a certificate of that for [`Self::check`].
+    pub fn certify(
+        &self,
+        p: &Program,
+        a: &HistorySet,
+        semantics: Semantics,
+    ) -> Result<(Dist, Certificate)> {
+        let result = self.eval(p, a, semantics)?;
+        let loops = self.loop_proofs(&[(p, a.clone())], semantics)?;
+        let Semantics { n, max_len } = semantics;
+        let statement = Statement::Eval {
+            program: p.clone(),
+            input: a.clone(),
+            n,
+            max_len,
+            result: result.clone(),
+        };
+        Ok((result, Certificate::new(statement, Proof::Loops(loops))))
+    }
+
+    /// Has the kernel check a certificate, within the limits.
+    pub fn check(&self, certificate: &Certificate) -> Result<Theorem> {
+        let programs = match &certificate.statement {
+            Statement::Order { .. } => vec![],
+            Statement::Eval { program, .. } | Statement::Census { program, .. } => vec![program],
+            Statement::Compare { left, right, .. } => vec![left, right],
+        };
+        programs.iter().try_for_each(|p| self.limits.admit(p))?;
+        let depth = programs.iter().map(|p| p.depth()).max().unwrap_or(0);
+        with_stack(depth, || kernel::check(certificate, &self.limits.budget()))
+    }
+
+    /// The chains that the checker needs for these runs. It is run here, and each chain is solved
+    /// when it asks, so the two need not agree on which stars are reached or in which order.
+    fn loop_proofs(
+        &self,
+        runs: &[(&Program, HistorySet)],
+        semantics: Semantics,
+    ) -> Result<Vec<LoopProof>> {
+        let budget = &self.limits.budget();
+        let mut loops = BTreeMap::new();
+        let hints = |star: &Program, input: &HistorySet| {
+            let compile = || (Evaluator::new(star, semantics, &self.limits, budget), Vec::new());
+            let (evaluator, chains) = loops.entry(star.clone()).or_insert_with(compile);
+            evaluator.chain(input).inspect(|chain| chains.push(chain.clone()))
+        };
+        let mut checker = Checker::new(Box::new(hints), semantics, budget);
+        for (p, a) in runs.iter().filter(|(p, _)| p.has_star() && semantics.n.is_none()) {
+            with_stack(2 * p.depth(), || checker.run(p, a))
+                .map_err(|e: Error| e.at("while certifying"))?;
+        }
+        drop(checker);
+        Ok(loops.into_iter().map(|(program, (_, chains))| LoopProof { program, chains }).collect())
+    }
+}
+
+/// How deep the literal evaluator recurses on `p`, whose stars it unrolls `n` times.
+fn unrolled_depth(p: &Program, n: u32, known: &mut BTreeMap<usize, usize>) -> usize {
+    if !p.iterates() {
+        return p.depth();
+    }
+    if let Some(&depth) = known.get(&p.address()) {
+        return depth;
+    }
+    let below =
+        crate::limits::recurse(|| p.kind().children().map(|q| unrolled_depth(q, n, known)).max());
+    let own = match p.kind() {
+        Kind::Star(_) => n,
+        Kind::Unroll(_, k) => *k,
+        _ => 0,
+    };
+    let depth = below.unwrap_or(0).saturating_add(own as usize).saturating_add(1);
+    known.insert(p.address(), depth);
+    depth
+}

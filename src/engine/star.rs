@@ -1,0 +1,259 @@
+//! Iteration as the Markov chain on (current set, seen set) that the kernel's `iteration` describes.
+
+use std::rc::Rc;
+
+use dashu_ratio::RBig;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::code::{Loop, Node};
+use super::eval::Evaluator;
+use super::graph::Graph;
+use super::number::{Lazy, Sum, cost};
+use super::solve::solve;
+use super::store::{Law, Set, Tally, Trace, normalised};
+use super::symbols::{Interner, Weights, intern};
+use crate::kernel::{Chain, Error, ErrorKind, HistorySet, Result, Settled, Transient};
+
+/// What is kept between runs of the loops, which matters when they nest.
+#[derive(Default)]
+pub(super) struct LoopMemory {
+    /// The result of a loop on one set.
+    results: FxHashMap<(u32, Set), Law>,
+    /// The histories in `results`.
+    held: usize,
+    /// Whether the rest of a loop can pass a head, in a history of some length.
+    kept: FxHashMap<(u32, u32, usize), bool>,
+    /// The heads from which a loop's body records only boundedly often.
+    bounded: FxHashSet<(u32, u32)>,
+}
+
+/// The explored part of one loop's chain.
+struct Space {
+    iteration: Loop,
+    sets: Interner<Set>,
+    held: usize,
+    /// (current, seen), by their numbers in `sets`.
+    states: Interner<(u32, u32)>,
+    weights: Weights,
+    /// For a current set: each next set, its kept part, and its weight.
+    steps: FxHashMap<u32, Rc<[(u32, Set, u32)]>>,
+}
+
+/// The whole chain of a star.
+struct Explored {
+    space: Space,
+    start: Vec<(u32, RBig)>,
+    /// The moves of the transient states; the settled ones have none here.
+    graph: Graph,
+    transient: Vec<bool>,
+}
+
+impl Evaluator<'_> {
+    /// `law >>= ⟦loop⟧`, less the histories that the loop's rest would drop.
+    pub(super) fn iterate(&mut self, node: u32, iteration: Loop, law: Law) -> Result<Law> {
+        let key = match &law[..] {
+            [(set, weight)] if weight.is_one() => Some((node, set.clone())),
+            _ => None,
+        };
+        let size = |law: &Law| law.iter().map(|(set, _)| 8 + set.len()).sum::<usize>();
+        if let Some(known) = key.as_ref().and_then(|key| self.memory.results.get(key)) {
+            return self.budget.spend(size(known)).map(|()| known.clone());
+        }
+        let result = match iteration.bound.or(self.semantics.n) {
+            Some(n) => self.unroll(iteration, law, n)?,
+            None => self.absorb(iteration, law)?,
+        };
+        if let Some(key) = key.filter(|_| self.memory.held < self.limits.histories) {
+            self.memory.held += key.1.len() + size(&result);
+            self.memory.results.insert(key, result.clone());
+        }
+        Ok(result)
+    }
+
+    /// The histories of `set` on which the loop's rest can give something.
+    fn keep(&mut self, rest: u32, set: &Set) -> Result<Set> {
+        let mut kept = Vec::new();
+        for &trace in set {
+            let len = self.semantics.max_len.map_or(0, |_| self.store.len(trace));
+            let key = (rest, trace.head, len);
+            if !self.memory.kept.contains_key(&key) {
+                let passes = self.apply(rest, vec![trace])?.iter().any(|(out, _)| !out.is_empty());
+                self.memory.kept.insert(key, passes);
+            }
+            kept.extend(self.memory.kept[&key].then_some(trace));
+        }
+        Ok(kept)
+    }
+
+    fn set(&self, space: &mut Space, set: Set) -> Result<u32> {
+        let size = set.len();
+        let (number, new) = space.sets.insert_full(set);
+        space.held += if new { size } else { 0 };
+        self.budget.spend(8 + size / 2)?;
+        self.budget.hold(0, space.held).map(|()| number as u32)
+    }
+
+    fn state(&self, space: &mut Space, current: u32, seen: Set) -> Result<u32> {
+        let seen = self.set(space, seen)?;
+        let number = intern(&mut space.states, (current, seen));
+        self.limits.admit_states(space.states.len(), "states in a loop").map(|()| number)
+    }
+
+    fn begin(&mut self, iteration: Loop, law: Law) -> Result<(Space, Vec<(u32, RBig)>)> {
+        let (sets, states, weights, steps) = Default::default();
+        let mut space = Space { iteration, sets, held: 0, states, weights, steps };
+        let mut start = Vec::new();
+        for (set, weight) in law {
+            let seen = self.keep(iteration.rest, &set)?;
+            let current = self.set(&mut space, set)?;
+            start.push((self.state(&mut space, current, seen)?, weight));
+        }
+        Ok((space, start))
+    }
+
+    /// The moves of one state, as (state, weight).
+    fn moves(&mut self, space: &mut Space, state: u32) -> Result<Vec<(u32, u32)>> {
+        let (current, seen) = space.states[state as usize];
+        if !space.steps.contains_key(&current) {
+            let mut steps = Vec::new();
+            for (set, p) in
+                self.apply(space.iteration.body, space.sets[current as usize].clone())?
+            {
+                let kept = self.keep(space.iteration.rest, &set)?;
+                space.held += 4 + kept.len();
+                steps.push((self.set(space, set)?, kept, space.weights.intern(p)));
+            }
+            space.steps.insert(current, steps.into());
+        }
+        let steps = Rc::clone(&space.steps[&current]);
+        let arrive = |(next, kept, weight): &(u32, Set, u32)| {
+            let seen = normalised([&space.sets[seen as usize][..], kept].concat());
+            Ok((self.state(space, *next, seen)?, *weight))
+        };
+        steps.iter().map(arrive).collect()
+    }
+
+    /// The law of `seen` after `n` steps.
+    fn unroll(&mut self, iteration: Loop, law: Law, n: u32) -> Result<Law> {
+        let (mut space, start) = self.begin(iteration, law)?;
+        let mut now: IndexMap<u32, RBig, FxBuildHasher> = start.into_iter().collect();
+        let mut result = Tally::default();
+        for _ in 0..n {
+            let mut next = IndexMap::<u32, RBig, FxBuildHasher>::default();
+            for (&state, weight) in &now {
+                let (current, seen) = space.states[state as usize];
+                if space.sets[current as usize].is_empty() {
+                    result.add(space.sets[seen as usize].clone(), weight.clone(), self.budget)?;
+                    continue;
+                }
+                for (to, p) in self.moves(&mut space, state)? {
+                    self.budget.spend(2 * cost(weight))?;
+                    *next.entry(to).or_default() += weight * &space.weights[p];
+                }
+            }
+            if std::mem::replace(&mut now, next) == now {
+                break;
+            }
+        }
+        for (state, weight) in now {
+            let seen = space.states[state as usize].1;
+            result.add(space.sets[seen as usize].clone(), weight, self.budget)?;
+        }
+        Ok(result.finish())
+    }
+
+    /// Refuses a loop in which a packet can come back to the same head with a longer history.
+    /// What a program does to a history depends only on its head, so it can then do so for ever.
+    fn require_bounded(&mut self, body: u32, law: &Law) -> Result<()> {
+        let mut heads: Interner<u32> =
+            law.iter().flat_map(|(set, _)| set).map(|t| t.head).collect();
+        let mut graph = Graph::default();
+        while let Some(&head) = heads.get_index(graph.len()) {
+            let known = self.memory.bounded.contains(&(body, head));
+            let law =
+                if known { Vec::new() } else { self.apply(body, vec![Trace { head, tail: 0 }])? };
+            let next = normalised(law.into_iter().flat_map(|(set, _)| set).collect());
+            graph.push(next.iter().map(|t| (intern(&mut heads, t.head), t.tail)));
+        }
+        let component = graph.components().of;
+        let grows = |from| {
+            graph
+                .moves(from)
+                .iter()
+                .any(|&(to, tail)| tail != 0 && component[to as usize] == component[from as usize])
+        };
+        if graph.states().any(grows) {
+            return Err(Error::new(
+                ErrorKind::Unbounded,
+                "the exact limit needs unboundedly many histories, since a loop can `dup` for \
+                 ever; ask for an approximant with `n` (-n N), or for the exact limit restricted \
+                 to short histories with `max_len` (--max-len L)",
+            ));
+        }
+        self.memory.bounded.extend(heads.into_iter().map(|head| (body, head)));
+        Ok(())
+    }
+
+    fn explore(&mut self, iteration: Loop, law: Law) -> Result<Explored> {
+        if iteration.has_dup && self.semantics.max_len.is_none() {
+            self.require_bounded(iteration.body, &law)?;
+        }
+        let (mut space, start) = self.begin(iteration, law)?;
+        let mut graph = Graph::default();
+        while graph.len() < space.states.len() {
+            let moves = self.moves(&mut space, graph.len() as u32)?;
+            graph.push(moves);
+        }
+        let seen = |state: u32| space.states[state as usize].1;
+        let grows = |from| graph.moves(from).iter().any(|&(to, _)| seen(to) != seen(from));
+        let transient: Vec<_> = graph.distances(grows).iter().map(Option::is_some).collect();
+        let graph = graph.only_from(|state| transient[state as usize]);
+        Ok(Explored { space, start, graph, transient })
+    }
+
+    /// The law of the final `seen`.
+    fn absorb(&mut self, iteration: Loop, law: Law) -> Result<Law> {
+        let Explored { space, start, graph, transient } = self.explore(iteration, law)?;
+        let mut absorbed = IndexMap::<u32, Sum, FxBuildHasher>::default();
+        let start = start.iter().map(|(state, weight)| (*state, Lazy::from(weight)));
+        solve(&graph, &space.weights, start, self.budget, |state, mass| {
+            if transient[state as usize] {
+                return Ok(());
+            }
+            absorbed.entry(space.states[state as usize].1).or_default().add(mass, self.budget)
+        })?;
+        self.budget.hold(absorbed.len(), 0)?;
+        let outcome = |(seen, mass): (u32, Sum)| {
+            Ok((space.sets[seen as usize].clone(), mass.total(self.budget)?))
+        };
+        absorbed.into_iter().map(outcome).collect()
+    }
+
+    /// The chain on `input` of the star with which this evaluator's program starts.
+    pub(super) fn chain(&mut self, input: &HistorySet) -> Result<Chain> {
+        let first = |node: u32| &self.code.nodes[node as usize];
+        let Node::Seq(parts) = first(self.root) else { unreachable!("a loop comes with its rest") };
+        let &Node::Loop(iteration) = first(parts[0]) else { unreachable!("the star is first") };
+        let law = vec![(self.store.import(input)?, RBig::ONE)];
+        let Explored { space, start, graph, transient } = self.explore(iteration, law)?;
+        let sets = space.states.iter().flat_map(|&(current, seen)| [current, seen]);
+        self.store.admit(sets.map(|set| &space.sets[set as usize]))?;
+        let sets: Vec<_> = space.sets.iter().map(|set| self.store.export_set(set)).collect();
+        let ranks = graph.distances(|state| !transient[state as usize]);
+        let mut chain = Chain { input: input.clone(), transient: Vec::new(), settled: Vec::new() };
+        let start = start.iter().map(|(state, weight)| (*state, Lazy::from(weight)));
+        solve(&graph, &space.weights, start, self.budget, |state, visits| {
+            let (current, seen) = space.states[state as usize];
+            let (current, seen) = (sets[current as usize].clone(), sets[seen as usize].clone());
+            match ranks[state as usize].expect("every state reaches a settled one") {
+                0 => chain.settled.push(Settled { current, seen }),
+                rank => {
+                    chain.transient.push(Transient { current, seen, visits: visits.export(), rank })
+                }
+            }
+            self.budget.spend(64 + visits.words())
+        })?;
+        Ok(chain)
+    }
+}

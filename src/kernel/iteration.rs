@@ -1,0 +1,204 @@
+//! The checker's evaluator: Figure 2, with iteration read as a Markov chain.
+//!
+//! `p*` on `a` runs a chain on states (current, seen). It starts at (a, a) and steps to
+//! (c, seen ∪ c), with c drawn from ⟦p⟧(current). After n steps `seen` has the law ⟦p⁽ⁿ⁾⟧(a), so
+//! ⟦p*⟧(a) is the law of its final value. Three facts shorten the work, all because a program is a
+//! random union-preserving function that never shortens a history:
+//!
+//! - long histories can be dropped as soon as they arise;
+//! - `seen` can omit a history on which the factors after the star surely give nothing;
+//! - a program gives ∅ on ∅, so a branch of `&` whose first test fails everywhere can be skipped.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::error::require;
+use super::semantics::{figure2, parallel};
+use super::visits::{Moves, Numbering, Row, check_visits};
+use super::{Budget, Chain, Dist, Error, Field, Finite, History, HistorySet, Kind, LoopProof};
+use super::{Monad, Program, Result, Semantics, Value};
+
+/// (current, seen).
+type State = (HistorySet, HistorySet);
+
+/// Proposes the chain of a loop on an input. It is not trusted.
+type Hints<'a> = Box<dyn FnMut(&Program, &HistorySet) -> Result<Chain> + 'a>;
+
+/// The positions of the branches of a `&`, by their first test; `None` holds those without one.
+type Guards = BTreeMap<Option<Field>, BTreeMap<Value, Vec<usize>>>;
+
+/// Evaluates programs, and checks a proposed chain at each star.
+pub(crate) struct Checker<'a> {
+    semantics: Semantics,
+    budget: &'a Budget,
+    hints: Hints<'a>,
+    /// The final `seen` of the loops solved so far.
+    solved: BTreeMap<(Program, HistorySet), Dist>,
+    /// By address; the program is held so that its address stays its own.
+    guards: BTreeMap<usize, (Program, Guards)>,
+}
+
+impl<'a> Checker<'a> {
+    pub(crate) fn new(hints: Hints<'a>, semantics: Semantics, budget: &'a Budget) -> Self {
+        Self { semantics, budget, hints, solved: BTreeMap::new(), guards: BTreeMap::new() }
+    }
+
+    /// A checker that takes its chains from a certificate.
+    pub(crate) fn reading(
+        loops: &'a [LoopProof],
+        semantics: Semantics,
+        budget: &'a Budget,
+    ) -> Self {
+        let by_input = |l: &'a LoopProof| l.chains.iter().map(|c| (&c.input, c)).collect();
+        let chains: BTreeMap<_, BTreeMap<_, _>> =
+            loops.iter().map(|l| (&l.program, by_input(l))).collect();
+        let hints = move |p: &Program, a: &HistorySet| {
+            let chain = chains.get(p).and_then(|chains| chains.get(a)).copied().cloned();
+            chain.ok_or_else(|| Error::rejected("the proof has no chain for a star and its input"))
+        };
+        Self::new(Box::new(hints), semantics, budget)
+    }
+
+    /// ⟦p⟧(a) in this checker's semantics.
+    pub(crate) fn run(&mut self, p: &Program, a: &HistorySet) -> Result<Dist> {
+        self.eval(p, &self.semantics.cut(a))
+    }
+
+    fn eval(&mut self, p: &Program, a: &HistorySet) -> Result<Dist> {
+        let budget = self.budget;
+        match p.kind() {
+            _ if a.is_empty() => Ok(Dist::dirac(HistorySet::empty())),
+            Kind::Star(_) | Kind::Unroll(..) => self.factor(p, &[], a),
+            Kind::Seq(ps) => (0..ps.len()).try_fold(Dist::dirac(a.clone()), |mu, i| {
+                mu.then(budget, |b| self.factor(&ps[i], &ps[i + 1..], b))
+            }),
+            Kind::Par(ps) => {
+                let live = self.live_branches(p, ps, a);
+                parallel(&live, a, budget, &mut |q, b| self.eval(q, b))
+            }
+            Kind::Dup => {
+                let longer: HistorySet = figure2(p, a, budget, &mut |_, b| Ok(b.clone()))?;
+                Ok(Dist::dirac(self.semantics.cut(&longer)))
+            }
+            _ => figure2(p, a, budget, &mut |q, b| self.eval(q, b)),
+        }
+    }
+
+    /// The branches of `par`, less those whose first test no history of `a` passes.
+    fn live_branches(&mut self, par: &Program, ps: &[Program], a: &HistorySet) -> Vec<Program> {
+        let entry = self.guards.entry(par.address());
+        let (_, guards) = entry.or_insert_with(|| (par.clone(), guards(ps)));
+        let mut live = BTreeSet::new();
+        for (field, by_value) in guards.iter() {
+            let value = |h: &History| field.as_ref().map_or(0.into(), |f| h.head().get(f).clone());
+            for value in a.iter().map(value).collect::<BTreeSet<_>>() {
+                live.extend(by_value.get(&value).into_iter().flatten().copied());
+            }
+        }
+        live.into_iter().map(|i: usize| ps[i].clone()).collect()
+    }
+
+    /// ⟦p⟧(a), perhaps less some histories that the factors `after` p would drop.
+    fn factor(&mut self, p: &Program, after: &[Program], a: &HistorySet) -> Result<Dist> {
+        let (body, n) = match p.kind() {
+            Kind::Star(body) if !a.is_empty() => (body, self.semantics.n),
+            Kind::Unroll(body, n) if !a.is_empty() => (body, Some(*n)),
+            _ => return self.eval(p, a),
+        };
+        let rest = || after.iter().take_while(|q| !q.iterates()).cloned();
+        let key = (Program::seq([p.clone()].into_iter().chain(rest())), a.clone());
+        if let Some(seen) = self.solved.get(&key) {
+            return Ok(seen.clone());
+        }
+        let rest = Program::seq(rest());
+        let start = (a.clone(), self.keep(a, &rest)?);
+        let seen = match n {
+            Some(n) => self.unroll(body, &rest, start, n)?,
+            None => {
+                let chain = (self.hints)(&key.0, a)?;
+                self.absorb(body, &rest, start, &chain)?
+            }
+        };
+        self.solved.insert(key, seen.clone());
+        Ok(seen)
+    }
+
+    /// The histories of `a` on which `rest` can give something.
+    fn keep(&mut self, a: &HistorySet, rest: &Program) -> Result<HistorySet> {
+        let mut kept = Vec::new();
+        for h in a.iter() {
+            if self.eval(rest, &h.clone().into())?.support().any(|b| !b.is_empty()) {
+                kept.push(h.clone());
+            }
+        }
+        Ok(kept.into_iter().collect())
+    }
+
+    /// One step of the chain.
+    fn step(&mut self, body: &Program, rest: &Program, state: &State) -> Result<Finite<State>> {
+        let (next, budget) = (self.eval(body, &state.0)?, self.budget);
+        let mut arrive = |c: &HistorySet| {
+            let new = self.keep(&c.difference(&state.1), rest)?;
+            Ok(Finite::dirac((c.clone(), state.1.union(&new))))
+        };
+        Finite::mixture(next.iter().map(|(c, r)| (r, arrive(c))), size, budget)
+    }
+
+    /// The law of `seen` after `n` steps.
+    fn unroll(&mut self, body: &Program, rest: &Program, start: State, n: u32) -> Result<Dist> {
+        let (mut law, budget) = (Finite::dirac(start), self.budget);
+        for _ in 0..n {
+            let steps = law.iter().map(|(state, r)| (r, self.step(body, rest, state)));
+            law = Finite::mixture(steps, size, budget)?;
+        }
+        Ok(law.map(|(_, seen)| seen.clone()))
+    }
+
+    /// The law of the final `seen`, if `chain` is a right account of the chain.
+    fn absorb(
+        &mut self,
+        body: &Program,
+        rest: &Program,
+        start: State,
+        chain: &Chain,
+    ) -> Result<Dist> {
+        let transient = chain.transient.iter().map(|s| (s.current.clone(), s.seen.clone()));
+        let settled = chain.settled.iter().map(|s| (s.current.clone(), s.seen.clone()));
+        let states: Vec<State> = transient.chain(settled).collect();
+        let numbering = Numbering::new(states.iter().cloned())?;
+        let moves = |law: Finite<State>| -> Result<Moves> {
+            law.iter().map(|(to, p)| Ok((numbering.of(to)?, p.into()))).collect()
+        };
+        let mut rows = Vec::new();
+        for (number, state) in states.iter().enumerate() {
+            let moves = moves(self.step(body, rest, state)?)?;
+            match chain.transient.get(number) {
+                Some(s) => rows.push(Row { visits: &s.visits, rank: s.rank, moves }),
+                None => require(
+                    moves.iter().all(|&(to, _)| to >= rows.len() && states[to].1 == state.1),
+                    "a settled state can still grow or be left",
+                )?,
+            }
+        }
+        let absorbed = check_visits(&moves(Finite::dirac(start))?, &rows, self.budget)?;
+        Dist::new(absorbed.iter().map(|(to, mass)| (states[*to].1.clone(), mass.reduced())))
+    }
+}
+
+fn size((current, seen): &State) -> usize {
+    current.len() + seen.len()
+}
+
+fn guards(branches: &[Program]) -> Guards {
+    let mut guards = Guards::new();
+    for (position, mut first) in branches.iter().enumerate() {
+        while let Kind::Seq(factors) = first.kind() {
+            first = &factors[0];
+        }
+        let (field, value) = match first.kind() {
+            Kind::Test(field, value) => (Some(field.clone()), value.clone()),
+            _ => (None, 0.into()),
+        };
+        guards.entry(field).or_default().entry(value).or_default().push(position);
+    }
+    guards
+}

@@ -1,0 +1,80 @@
+//! The checker, and the type that only it can make.
+
+use super::error::require;
+use super::{Budget, Certificate, Checker, Error, Proof, Result, Semantics, Statement};
+use super::{census, compare};
+
+/// A statement that [`check`] has accepted. There is no other way to get one.
+///
+/// ```
+/// use probnetkat::kernel::{Statement, Theorem};
+/// fn read(theorem: Theorem) -> Statement { theorem.statement().clone() }
+/// ```
+///
+/// It cannot be built,
+///
+/// ```compile_fail,E0423
+/// use probnetkat::kernel::{Statement, Theorem};
+/// fn forge(statement: Statement) -> Theorem { Theorem(statement) }
+/// ```
+///
+/// changed,
+///
+/// ```compile_fail,E0616
+/// use probnetkat::kernel::{Statement, Theorem};
+/// fn forge(theorem: &mut Theorem, statement: Statement) { theorem.0 = statement }
+/// ```
+///
+/// or read from a file:
+///
+/// ```compile_fail,E0277
+/// use probnetkat::kernel::Theorem;
+/// fn forge(text: &str) -> Theorem { serde_json::from_str(text).unwrap() }
+/// ```
+#[derive(Clone, Debug)]
+pub struct Theorem(Statement);
+
+impl Theorem {
+    /// What has been certified.
+    pub fn statement(&self) -> &Statement {
+        &self.0
+    }
+}
+
+/// The certificate's statement as a theorem, if its proof is right.
+pub fn check(certificate: &Certificate, budget: &Budget) -> Result<Theorem> {
+    let Certificate { format, statement, proof } = certificate;
+    if *format != Certificate::FORMAT {
+        return Err(Error::input(format!(
+            "certificate format {format} is unknown to this release"
+        )));
+    }
+    match (statement, proof) {
+        (Statement::Order { left, right, holds: true }, Proof::Coupling(coupling)) => {
+            left.check_below(right, coupling)
+        }
+        (Statement::Order { left, right, holds: false }, Proof::Open(open)) => {
+            budget.spend(open.0.len() * (left.len() + right.len()))?;
+            left.check_not_below(right, open)
+        }
+        (
+            &Statement::Eval { ref program, ref input, n, max_len, ref result },
+            Proof::Loops(loops),
+        ) => {
+            let mut checker = Checker::reading(loops, Semantics { n, max_len }, budget);
+            require(checker.run(program, input)? == *result, "the program has another result")
+        }
+        (
+            Statement::Compare { left, right, scope, relation },
+            Proof::Comparison { loops, below, above },
+        ) => {
+            let found = compare::check([left, right], *scope, loops, [below, above], budget)?;
+            require(found == *relation, "the evidence shows another relation")
+        }
+        (Statement::Census { program, input, count, tables }, Proof::Walk(states)) => {
+            census::check(program, input, count, tables.as_ref(), states, budget)
+        }
+        _ => Err(Error::rejected("this kind of proof does not fit the statement")),
+    }?;
+    Ok(Theorem(statement.clone()))
+}

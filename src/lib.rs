@@ -1,0 +1,48 @@
+//! The exact, proof-carrying reference implementation of ProbNetKAT, the probabilistic network
+//! language of *Cantor Meets Scott* (POPL 2017).
+//!
+//! ```
+//! use probnetkat::{Engine, HistorySet, Semantics, parse};
+//!
+//! // A fair die of three sides from one of four: roll again on a 0.
+//! let die = parse("while f=0 do choose { 1/4: f<-1, 1/4: f<-2, 1/4: f<-3, 1/4: skip }")?;
+//! let engine = Engine::default();
+//! let (result, certificate) = engine.certify(&die, &HistorySet::initial(), Semantics::LIMIT)?;
+//! assert_eq!(result.to_string(), "1/3  {[f=1]}\n1/3  {[f=2]}\n1/3  {[f=3]}");
+//! let theorem = engine.check(&certificate)?; // only the kernel makes a `Theorem`
+//! # assert_eq!(theorem.statement(), &certificate.statement);
+//! # Ok::<(), probnetkat::Error>(())
+//! ```
+//!
+//! | to | start at |
+//! |---|---|
+//! | evaluate, take expectations, order distributions, compare programs | [`Engine`] |
+//! | read and print programs, sets and distributions | [`syntax`] |
+//! | read what is trusted, or work with measures directly | [`kernel`] |
+//! | test the paper's theorems, or your own Markov kernel or conjecture | [`laws`] |
+//! | test another implementation | [`oracle`] |
+//! | generate random programs and inputs | [`arbitrary`] |
+//! | measure a network | [`net`] |
+
+pub mod arbitrary;
+#[doc(hidden)]
+pub mod cli;
+pub mod engine;
+mod explain;
+mod files;
+pub mod kernel;
+pub mod laws;
+mod limits;
+pub mod net;
+pub mod oracle;
+mod property;
+pub mod protocol;
+pub mod syntax;
+
+pub use engine::{Engine, Query};
+pub use files::Source;
+pub use kernel::{
+    Dist, Error, ErrorKind, History, HistorySet, Packet, Program, Rational, Result, Semantics,
+};
+pub use limits::Limits;
+pub use syntax::parse;

@@ -1,0 +1,5 @@
+//! The `pnk` command.
+
+fn main() -> std::process::ExitCode {
+    probnetkat::cli::main()
+}

@@ -1,0 +1,1 @@
+//! Topologies, demands and routing schemes as ProbNetKAT programs and queries.

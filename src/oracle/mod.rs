@@ -1,0 +1,1 @@
+//! Tests another implementation against this one.
