@@ -38,6 +38,8 @@ pub mod oracle;
 mod property;
 pub mod protocol;
 pub mod syntax;
+#[cfg(test)]
+mod tests;
 
 pub use engine::{Engine, Query};
 pub use files::Source;

@@ -36,9 +36,12 @@ struct Space {
     /// (current, seen), by their numbers in `sets`.
     states: Interner<(u32, u32)>,
     weights: Weights,
-    /// For a current set: each next set, its kept part, and its weight.
-    steps: FxHashMap<u32, Rc<[(u32, Set, u32)]>>,
+    /// What the body does to each current set.
+    steps: FxHashMap<u32, Rc<[Step]>>,
 }
+
+/// The next set, its kept part, and its weight.
+type Step = (u32, Set, u32);
 
 /// The whole chain of a star.
 struct Explored {
@@ -127,7 +130,7 @@ impl Evaluator<'_> {
             space.steps.insert(current, steps.into());
         }
         let steps = Rc::clone(&space.steps[&current]);
-        let arrive = |(next, kept, weight): &(u32, Set, u32)| {
+        let arrive = |(next, kept, weight): &Step| {
             let seen = normalised([&space.sets[seen as usize][..], kept].concat());
             Ok((self.state(space, *next, seen)?, *weight))
         };

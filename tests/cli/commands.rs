@@ -1,0 +1,125 @@
+//! Output, exit statuses and files.
+
+use std::fs;
+use std::process::{Command, Stdio};
+
+use serde_json::json;
+
+use super::pnk;
+
+#[test]
+fn the_exit_status_says_how_it_came_out() {
+    for (args, status) in [
+        (&["eval", "-e", "dup"][..], 0),
+        (&["order", "drop", "skip"], 0),
+        (&["order", "skip", "drop"], 1),
+        (&["compare", "skip; dup", "dup"], 0),
+        (&["compare", "f=1", "skip"], 1),
+        (&["eval", "-e", "dup dup"], 2),
+        (&["eval", "missing.pnk"], 2),
+        (&["compare", "missing.pnk", "skip"], 2),
+        (&["eval", "-e", "dup", "--limit", "speed=9"], 2),
+        (&["eval", "-e", "dup*", "--reference"], 2),
+        (&["eval", "-e", "dup", "--certify", "no/such/folder"], 2),
+        (&["eval", "-e", "dup*"], 3),
+        (&["eval", "-e", "f<-1 + f<-2", "--limit", "outcomes=1"], 3),
+    ] {
+        let done = pnk(args, "");
+        assert_eq!(done.status, status, "{args:?}: {}", done.err);
+        assert_eq!(done.out.is_empty(), status >= 2, "{args:?}");
+        assert_eq!(done.err.starts_with("error: "), status >= 2, "{args:?}");
+    }
+}
+
+#[test]
+fn an_unbounded_limit_names_both_ways_out() {
+    let error = pnk(&["eval", "-e", "(dup; (f<-1 + f<-2))*"], "").err;
+    assert!(error.contains("-n N") && error.contains("--max-len L"), "{error}");
+}
+
+#[test]
+fn what_is_not_the_exact_limit_is_labelled() {
+    assert!(pnk(&["eval", "-e", "dup*", "-n", "2"], "").err.contains("approximant n = 2"));
+    assert!(pnk(&["eval", "-e", "dup*", "--max-len", "2"], "").err.contains("at most 2"));
+    assert!(pnk(&["compare", "dup*", "dup**"], "").out.contains("longer ones were not compared"));
+    assert_eq!(pnk(&["compare", "dup*", "dup**", "--json"], "").json()["exact"], false);
+    let average = pnk(&["expect", "-e", "dup", "-q", "average(path-length)", "--json"], "");
+    assert!(average.err.contains("not monotone") && average.json()["monotone"] == false);
+    let unknown =
+        pnk(&["expect", "-e", "(dup & dup; dup)*", "-q", "size", "-n", "1", "--json"], "").json();
+    assert_eq!(
+        (&unknown["limit"], &unknown["approximants"][1]),
+        (&json!(null), &json!({"n": 1, "value": "3"}))
+    );
+}
+
+#[test]
+fn one_command_reads_what_another_prints() {
+    for form in
+        [&["eval", "-e", "f<-1 +[1/3] f<-2"][..], &["eval", "-e", "f<-1 +[1/3] f<-2", "--json"]]
+    {
+        let printed = pnk(form, "").out;
+        assert_eq!(pnk(&["restrict", "-", "--to", "f=1"], &printed).out, "2/3  {}\n1/3  {[f=1]}\n");
+        let transform =
+            pnk(&["transform", "-", "--basis", "[f=2], [f=1]", "--json"], &printed).json();
+        assert_eq!(
+            transform,
+            json!({"scott": ["1", "2/3", "1/3", "0"], "cantor": ["0", "2/3", "1/3", "0"]})
+        );
+    }
+    assert_eq!(pnk(&["eval", "-"], r#"["set", "f", 1]"#).out, "1  {[f=1]}\n");
+}
+
+#[test]
+fn a_continuous_distribution_is_restricted_exactly() {
+    let done = pnk(&["restrict", "(dup; (f<-1 + f<-2))*", "--to", "[f=2]::[f=1]::[]"], "");
+    assert_eq!(done.out, "3/4  {}\n1/4  {[f=2]::[f=1]::[]}\n");
+}
+
+#[test]
+fn stored_certificates_of_format_1_are_accepted_and_damaged_ones_are_not() {
+    let mut count = 0;
+    for entry in fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/stored")).unwrap() {
+        let text = fs::read_to_string(entry.unwrap().path()).unwrap();
+        assert!(pnk(&["check", "-"], &text).out.starts_with("certified: "), "{text}");
+        assert_eq!(pnk(&["check", "-"], &text[..text.len() / 2]).status, 2);
+        count += 1;
+    }
+    assert_eq!(count, 6);
+    let forged =
+        include_str!("../stored/limit.json").replacen("\"input\":[[{}]]", "\"input\":[]", 1);
+    let done = pnk(&["check", "-", "--json"], forged);
+    assert_eq!((done.status, &done.json()["accepted"]), (1, &json!(false)));
+}
+
+#[test]
+fn a_closed_pipe_is_not_an_error() {
+    let mut child = Command::new(env!("CARGO_BIN_EXE_pnk"))
+        .args(["eval", "-e", "(dup; (f<-1 + f<-2))*", "-n", "9"])
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    drop(child.stdout.take());
+    assert_eq!(child.wait().unwrap().code(), Some(0));
+}
+
+#[test]
+fn every_command_has_an_example_and_a_completion() {
+    let (help, completions) = (pnk(&["--help"], "").out, pnk(&["completions", "bash"], "").out);
+    let listing = help.split("Commands:\n").nth(1).unwrap().split("\n\n").next().unwrap();
+    let names = listing
+        .lines()
+        .filter(|line| !line.starts_with("   "))
+        .filter_map(|line| line.split_whitespace().next());
+    let names: Vec<_> = names.filter(|name| *name != "help").collect();
+    assert!(names.len() >= 18, "{names:?}");
+    for name in names {
+        let help = pnk(&[name, "--help"], "").out;
+        assert!(
+            help.split("Example").nth(1).is_some_and(|rest| rest.contains(&format!("pnk {name}"))),
+            "{name}"
+        );
+        assert!(completions.contains(name));
+    }
+}
