@@ -102,8 +102,8 @@ def distances(neighbours: dict[str, list[str]], target: str) -> dict[str, int]:
     return found
 
 
-def chain_of(work: Workload) -> list[Row]:
-    """States 0, 1 and 2 are the start, delivered and lost; the others are (switch, target)."""
+def chain_of(work: Workload) -> tuple[list[Row], list[int]]:
+    """The moves, and each pair's start. State 0 is delivered, 1 lost, others (switch, target)."""
     neighbours: dict[str, list[str]] = defaultdict(list)
     for a, b in work.edges:
         neighbours[a].append(b)
@@ -114,33 +114,34 @@ def chain_of(work: Workload) -> list[Row]:
 
     def number(node: str, target: str) -> int:
         if node == target:
-            return 1
+            return 0
         if (node, target) not in numbers:
-            numbers[node, target] = 3 + len(states)
+            numbers[node, target] = 2 + len(states)
             states.append((node, target))
         return numbers[node, target]
 
-    start = {number(a, b): Fraction(1, len(work.pairs)) for a, b in work.pairs}
-    rows = [start, {1: Fraction(1)}, {2: Fraction(1)}]
+    starts = [number(a, b) for a, b in work.pairs]
+    rows = [{0: Fraction(1)}, {1: Fraction(1)}]
     for node, target in states:  # `number` appends the states that are found on the way
         far = hops[target]
         choices = [n for n in neighbours[node] if work.scheme == "walk" or far[n] < far[node]]
         share = (1 - work.loss) / len(choices)
-        rows.append({2: work.loss} | {number(other, target): share for other in choices})
-    return rows
+        rows.append({1: work.loss} | {number(other, target): share for other in choices})
+    return rows, starts
 
 
-def run_storm(rows: list[Row]) -> tuple[Fraction, float]:
-    """The probability of delivery, and the seconds that the solver took."""
+def run_storm(rows: list[Row], starts: list[int]) -> tuple[Fraction, float]:
+    """The mean probability of delivery, and the seconds of the solver, without that mean."""
     exact = stormpy.Rational
     builder = stormpy.datastructures.SparseMatrixBuilder[exact](rows=len(rows), columns=len(rows))
     for state, row in enumerate(rows):
         for column, weight in sorted(row.items()):
             builder.add_next_value(state, column, exact(str(weight)))
     labels = stormpy.models.StateLabeling(len(rows))
-    for state, label in enumerate(["init", "delivered"]):
+    for label, members in [("init", starts), ("delivered", [0])]:
         labels.add_label(label)
-        labels.add_label_to_state(label, state)
+        for state in members:
+            labels.add_label_to_state(label, state)
     parts = stormpy.models.SparseModelComponents[exact](builder.build(), labels)
     model = stormpy.models.SparseDtmc[exact](parts)
     question = stormpy.parse_property('P=? [F "delivered"]')
@@ -151,7 +152,8 @@ def run_storm(rows: list[Row]) -> tuple[Fraction, float]:
             model, question, only_initial_states=True, environment=stormpy.environments.exact()
         )
         times.append(time.perf_counter() - started)
-    return Fraction(str(result.get_value(0))), statistics.median(times)
+    total = sum((result.get_value(state) for state in starts), exact(0))
+    return Fraction(str(total)) / len(starts), statistics.median(times)
 
 
 def run_pnk(pnk: Path, work: Workload) -> tuple[Fraction, float, float]:
@@ -190,8 +192,8 @@ def main() -> int:
     agreed = True
     for work in (w for w in workloads(args.tenth) if args.only in w.name):
         ours, our_time, megabytes = run_pnk(args.pnk or ROOT / "target/release/pnk", work)
-        rows = chain_of(work)
-        theirs, their_time = run_storm(rows)
+        rows, starts = chain_of(work)
+        theirs, their_time = run_storm(rows, starts)
         agreed &= ours == theirs
         goal = "" if args.tenth else f"{work.goal}x"
         print(
