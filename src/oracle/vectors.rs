@@ -1,0 +1,114 @@
+//! Files of test vectors: a header, then one case a line.
+
+use std::io::{self, Write};
+
+use serde::Deserialize;
+use serde_json::json;
+use serde_json::value::RawValue;
+
+use super::cases::{certified_answer, unless_too_large};
+use super::judge::Judge;
+use super::{Answer, Case, Options, Request};
+use crate::kernel::{Error, Rational, Result};
+use crate::syntax::{diagnostic::locate, parse_json};
+use crate::{Engine, Source};
+
+/// The version that this release writes, and the only one so far.
+const FORMAT: u64 = 1;
+
+/// Writes the header and `cases`, each of which has an answer.
+pub(crate) fn write(out: &mut dyn Write, options: &Options, cases: &[Case]) -> io::Result<()> {
+    let header = json!({
+        "format": FORMAT,
+        "kind": "probnetkat test vectors",
+        "generator": concat!("pnk ", env!("CARGO_PKG_VERSION")),
+        "seed": options.seed,
+        "cases": cases.len(),
+        "corpus": options.corpus,
+        "fragment": options.fragment,
+    });
+    writeln!(out, "{header}")?;
+    cases.iter().try_for_each(|Case { name, request, expected }| {
+        writeln!(out, "{}", json!({"name": name, "request": request, "expect": expected}))
+    })
+}
+
+/// The keys that tell a header, a vector and a bare request apart.
+#[derive(Deserialize)]
+struct Entry<'a> {
+    format: Option<u64>,
+    cases: Option<usize>,
+    name: Option<String>,
+    #[serde(borrow)]
+    request: Option<&'a RawValue>,
+    expect: Option<&'a RawValue>,
+}
+
+/// Reads vectors or bare requests, with or without headers. No answer is taken on trust: each is
+/// computed again, and a file that has another is refused.
+pub(crate) fn read(source: &Source, engine: &Engine) -> Result<Vec<Case>> {
+    let (mut cases, mut promised) = (Vec::new(), None::<usize>);
+    let mut values = serde_json::Deserializer::from_str(&source.text).into_iter::<&RawValue>();
+    let (mut line, mut counted) = (1, 0);
+    while let Some(value) = values.next() {
+        let text = value.map_err(|error| syntax_error(source, &error))?.get();
+        let start = values.byte_offset() - text.len();
+        line += source.text[counted..start].matches('\n').count();
+        counted = start;
+        let place = format!("{}, line {line}", source.name);
+        if !text.starts_with('{') {
+            return Err(Error::input("expected a JSON object: a vector or a request").at(place));
+        }
+        let whole = Source::new(&place, text);
+        let entry: Entry = parse_json(&whole, engine.limits())?;
+        match entry.format {
+            Some(FORMAT) => {
+                promised = entry.cases.map(|more| more.saturating_add(promised.unwrap_or(0)));
+            }
+            Some(other) => {
+                let cause = format!("vector format {other} is unknown to this release");
+                return Err(Error::input(cause).at(place));
+            }
+            None => {
+                let name =
+                    entry.name.clone().unwrap_or_else(|| format!("replay/{}", cases.len() + 1));
+                cases.push(case(name, &entry, &whole, engine)?);
+            }
+        }
+    }
+    match promised {
+        Some(count) if count != cases.len() => Err(Error::input(format!(
+            "{}: the header promises {count} cases, but there are {}; to replay a part of a file, \
+             leave its header out",
+            source.name,
+            cases.len()
+        ))),
+        _ if cases.is_empty() => Err(Error::input("there is no case to replay").at(&source.name)),
+        _ => Ok(cases),
+    }
+}
+
+fn case(name: String, entry: &Entry, whole: &Source, engine: &Engine) -> Result<Case> {
+    let part =
+        |key: &str, raw: &RawValue| Source::new(format!("{}, `{key}`", whole.name), raw.get());
+    let request = entry.request.map(|raw| part("request", raw));
+    let request = Request::read(request.as_ref().unwrap_or(whole), engine.limits())?;
+    let expected =
+        unless_too_large(certified_answer(engine, &request)).map_err(|e| e.at(&whole.name))?;
+    if let (Some(expected), Some(stated)) = (&expected, entry.expect) {
+        let stated = Answer::read(&part("expect", stated), engine.limits())?;
+        let judge = Judge { engine, tolerance: &Rational::zero() };
+        if let Some(why) = judge.objection(&request, expected, &stated)? {
+            return Err(Error::input(format!("`expect` is wrong: {why}")).at(&whole.name));
+        }
+    }
+    Ok(Case { name, request, expected })
+}
+
+fn syntax_error(source: &Source, error: &serde_json::Error) -> Error {
+    let lines = source.text.split_inclusive('\n').take(error.line().saturating_sub(1));
+    let at = lines.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
+    let message = error.to_string();
+    let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+    locate(&Error::input(cause), source, at..at + 1, None)
+}
