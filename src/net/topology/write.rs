@@ -1,0 +1,40 @@
+//! Writes a topology as DOT that reads back the same.
+
+use super::Topology;
+
+fn quoted(name: &str) -> String {
+    format!("\"{}\"", name.replace('\\', "\\\\").replace('"', "\\\""))
+}
+
+impl Topology {
+    /// A `digraph` with a line for each node and each link. Lengths are in the attribute `weight`.
+    pub fn to_dot(&self) -> String {
+        let names: Vec<String> = self.nodes.iter().map(|node| quoted(&node.name)).collect();
+        let mut lines = vec!["digraph topology {".to_owned()];
+        let hosts = self.switches < self.nodes.len();
+        for (number, (node, name)) in (0..).zip(self.nodes.iter().zip(&names)) {
+            let kind = if node.switch == number { "switch" } else { "host" };
+            let mut line = format!("  {name} [type={kind}");
+            if !hosts && self.endpoints.binary_search(&number).is_err() {
+                line += ", endpoint=false";
+            }
+            line.extend(node.position.map(|(x, y)| format!(", pos=\"{:.4},{:.4}\"", x, y + 0.)));
+            lines.push(line + "];");
+        }
+        let unit = if self.in_bps { "bps" } else { "" };
+        for (number, link) in self.links.iter().enumerate() {
+            let (from, to) = (&names[link.from as usize], &names[link.to as usize]);
+            let mut line = format!("  {from} -> {to} [src_port={}", link.port);
+            line.extend(link.capacity.as_ref().map(|c| format!(", capacity=\"{c}{unit}\"")));
+            line.extend(link.loss.as_ref().map(|loss| format!(", loss=\"{loss}\"")));
+            line.extend(self.lengths.as_ref().map(|all| format!(", weight={}", all[number])));
+            lines.push(line + "];");
+        }
+        for (host, name) in self.nodes.iter().zip(&names).skip(self.switches) {
+            let switch = &names[host.switch as usize];
+            lines.push(format!("  {switch} -> {name} [src_port={}];", host.port));
+            lines.push(format!("  {name} -> {switch} [dst_port={}];", host.port));
+        }
+        lines.join("\n") + "\n}\n"
+    }
+}
