@@ -43,33 +43,46 @@ let transform request =
   let vector entries = `List (List.map of_rational (entries mu basis)) in
   [ ("scott", vector Model.scott_vector); ("cantor", vector Model.cantor_vector) ]
 
+(** A witness against [p] being below [q] in the scope, or none if it is below. *)
+let counterexample names max_len per_packet hints p q =
+  let all = Model.deciding_for (width names) p q in
+  let alone h = Model.set_of [ h ] in
+  let inputs = if per_packet then List.map alone (Model.histories_of all) else [ all ] in
+  let rec decide couplings = function
+    | [] ->
+        let moves input = List.assoc input couplings in
+        confirm
+          (if per_packet then Model.check_packets_below (width names) max_len hints p q moves
+           else Model.check_program_below (width names) max_len hints p q (moves all));
+        None
+    | input :: others -> (
+        let mu, nu = certified (Model.outputs max_len hints p q input) in
+        match Flow.order_proof mu nu with
+        | Coupling moves -> decide ((input, moves) :: couplings) others
+        | Open generators as proof ->
+            confirm (Model.check_program_not_below max_len hints p q input generators);
+            Some (`Assoc [ ("input", of_set names input); of_order_proof names proof ]))
+  in
+  decide [] inputs
+
 let compare request =
-  if optional "max_len" request <> None || optional "per_packet" request = Some (`Bool true) then
-    unsupported "a comparison within a scope";
   let names, (left, right) = with_names (sides program request) in
-  let hints, most = (Explore.hints None, 512) in
+  let max_len = bound "max_len" request and most = 512 in
+  let per_packet = Option.fold ~none:false ~some:boolean (optional "per_packet" request) in
   let packets =
     let choices f = 1 + List.length (Model.values (Model.mentions (Par (left, right))) f) in
     List.fold_left (fun n k -> min (most + 1) (n * k)) 1 (Model.tabulate (width names) choices)
   in
   if packets > most then unsupported "a comparison over more than %d packets" most;
-  let counterexample p q =
-    let input = Model.deciding_for (width names) p q in
-    let mu, nu = certified (Model.outputs None hints p q input) in
-    match Flow.order_proof mu nu with
-    | Coupling moves ->
-        confirm (Model.check_program_below (width names) None hints p q moves);
-        None
-    | Open generators as proof ->
-        confirm (Model.check_program_not_below None hints p q input generators);
-        Some (`Assoc [ ("input", of_set names input); of_order_proof names proof ])
-  in
+  let hints = Explore.hints (Option.map (fun l -> Model.S l) max_len) in
+  let refute = counterexample names max_len per_packet hints in
   let relation name = ("relation", `String name) in
-  match (counterexample left right, counterexample right left) with
+  match (refute left right, refute right left) with
   | None, None -> [ relation "equal" ]
-  | None, Some witness -> [ relation "below"; ("not_above", witness) ]
-  | Some witness, None -> [ relation "above"; ("not_below", witness) ]
-  | Some one, Some other -> [ relation "incomparable"; ("not_below", one); ("not_above", other) ]
+  | None, Some w -> [ relation "below"; ("witness", w); ("not_above", w) ]
+  | Some w, None -> [ relation "above"; ("witness", w); ("not_below", w) ]
+  | Some w, Some v ->
+      [ relation "incomparable"; ("witness", w); ("not_below", w); ("not_above", v) ]
 
 let check request =
   let certificate = member "certificate" request in

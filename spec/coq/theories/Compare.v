@@ -147,20 +147,29 @@ Section Deciding.
     exists pk, (pk, [pk]) = x /\ In pk (tuples (tabulate (fun f => fresh f :: values f))).
   Proof. unfold deciding_input. now rewrite mem_of_list, listed_iff, in_map_iff. Qed.
 
-  Lemma replay_deciding a : well_formed a -> replay_all a deciding_input = a.
+  Definition label (h : history) : history := (stand_in (fst h), [stand_in (fst h)]).
+
+  Lemma label_decides h : mem (label h) deciding_input = true.
   Proof.
-    intros W. apply set_ext. intros z. apply eq_true_iff_eq. rewrite mem_replay_all.
-    setoid_rewrite mem_deciding.
-    assert (Back : forall h, mem h a = true -> replay h (stand_in (fst h), [stand_in (fst h)]) = h).
+    apply mem_deciding. exists (stand_in (fst h)). split; auto. unfold stand_in, tabulate.
+    induction (List.seq 0 width) as [|f l IH]; [now left|]. cbn [map tuples]. apply in_flat_map.
+    eexists. split; [|apply in_map, IH]. destruct (named f (fst h)) eqn:N; [right|now left].
+    now apply listed_iff.
+  Qed.
+
+  (** [D] is a part of the deciding input that has a stand-in for all of [a]. *)
+  Definition represents (D a : set) : Prop :=
+    well_formed a /\ D ⊆ deciding_input /\ forall h, mem h a = true -> mem (label h) D = true.
+
+  Lemma replay_deciding D a : represents D a -> replay_all a D = a.
+  Proof.
+    intros (W & Part & All). apply set_ext. intros z. apply eq_true_iff_eq. rewrite mem_replay_all.
+    assert (Back : forall h, mem h a = true -> replay h (label h) = h).
     { intros [pk older] I%W. unfold replay. simpl. now rewrite restore_stand_in. }
     split.
-    - intros (h & x & I & (pk & <- & _) & D%equal_iff & <-). simpl in D. now rewrite D, Back.
-    - intros I. exists z, (stand_in (fst z), [stand_in (fst z)]).
-      repeat split; auto; [|apply equal_refl].
-      exists (stand_in (fst z)). split; auto. unfold stand_in, tabulate.
-      induction (List.seq 0 width) as [|f l IH]; [now left|]. cbn [map tuples]. apply in_flat_map.
-      eexists. split; [|apply in_map, IH]. destruct (named f (fst z)) eqn:N; [right|now left].
-      now apply listed_iff.
+    - intros (h & x & I & (pk & <- & _)%Part%mem_deciding & Same%equal_iff & <-). simpl in Same.
+      rewrite Same. fold (label h). now rewrite Back.
+    - intros I. exists z, (label z). repeat split; auto. apply equal_refl.
   Qed.
 
   Hypothesis known_fields : forall f v, In (f, v) known -> (f < width)%nat.
@@ -270,25 +279,23 @@ Section Deciding.
       rewrite app_length, map_length, removelast_firstn_len, firstn_length in F. lia.
     Qed.
 
-    Lemma deciding_output L n p f : well_formed a -> incl (mentions p) known ->
+    Lemma deciding_output D L n p f : represents D a -> incl (mentions p) known ->
       expect (push (clip L) (eval n p a)) f ==
-      expect (push (clip (option_map S L)) (eval n p deciding_input))
-             (fun X => f (clip L (replay_all a X))).
+      expect (push (clip (option_map S L)) (eval n p D)) (fun X => f (clip L (replay_all a X))).
     Proof.
-      intros W I. rewrite !expect_push. rewrite <- (replay_deciding a W) at 1.
-      apply replays_eval; auto.
-      - now intros x (pk & <- & _)%mem_deciding.
+      intros R I. rewrite !expect_push. rewrite <- (replay_deciding D a R) at 1.
+      destruct R as (_ & Part & _). apply replays_eval; auto.
+      - now intros x (pk & <- & _)%Part%mem_deciding.
       - intros Y _. now rewrite replay_clip.
     Qed.
 
-    Lemma deciding_decides L p q : well_formed a -> incl (mentions p) known -> incl (mentions q) known ->
-      limit_below (option_map S L) p q deciding_input -> limit_below L p q a.
+    Lemma deciding_decides D L p q : represents D a -> incl (mentions (Par p q)) known ->
+      limit_below (option_map S L) p q D -> limit_below L p q a.
     Proof.
-      intros W IP IQ B U Up m ε E.
+      intros R [IP IQ]%incl_app_inv B U Up m ε E.
       destruct (B (fun X => U (clip L (replay_all a X)))) with (m := m) (ε := ε) as [n N]; auto.
-      - intros X Y I. apply Up. replace Y with (X ∪ Y) by sets. rewrite replay_union, clip_union.
-        sets.
-      - exists n. unfold prob. now rewrite !(deciding_output L).
+      - intros X Y I. apply Up. replace Y with (X ∪ Y) by sets. rewrite replay_union, clip_union. sets.
+      - exists n. unfold prob. now rewrite !(deciding_output D L).
     Qed.
   End Input.
 End Deciding.
@@ -304,12 +311,16 @@ Section Rule.
     let run r := certify (option_map S max_len) None hint r a in
     do mu <- run p; do nu <- run q; Some (mu, nu).
 
-  Definition check_program_below (p q : program) (moves : dist (set * set)) : bool :=
+  Definition check_below_on (p q : program) (a : set) (moves : dist (set * set)) : bool :=
     forallb (fun e => Nat.ltb (fst e) width) (mentions (Par p q)) &&
-    match outputs p q (deciding_for p q) with
-    | Some (mu, nu) => check_coupling mu nu moves
-    | None => false
-    end.
+    match outputs p q a with Some (mu, nu) => check_coupling mu nu moves | None => false end.
+
+  Definition check_program_below (p q : program) (moves : dist (set * set)) : bool :=
+    check_below_on p q (deciding_for p q) moves.
+
+  (** For inputs of one history: a coupling on each member of the deciding input alone. *)
+  Definition check_packets_below (p q : program) (moves : set -> dist (set * set)) : bool :=
+    forallb (fun x => check_below_on p q (add x ∅) (moves (add x ∅))) (members (deciding_for p q)).
 
   Definition check_program_not_below (p q : program) (a : set) (generators : list set) : bool :=
     match outputs p q a with Some (mu, nu) => check_open mu nu generators | None => false end.
@@ -322,15 +333,30 @@ Section Rule.
     apply limit_below_iff; eapply certify_limit; eassumption.
   Qed.
 
+  Lemma below_on_sound p q D moves a : check_below_on p q D moves = true ->
+    represents width (mentions (Par p q)) D a -> limit_below max_len p q a.
+  Proof.
+    intros [Fields C]%andb_prop R. rewrite forallb_forall in Fields.
+    destruct (outputs _ _ _) as [[mu nu]|] eqn:O; [|easy].
+    apply (deciding_decides width (mentions (Par p q))) with (D := D); auto using incl_refl.
+    - now intros f v I%Fields%Nat.ltb_lt.
+    - eapply outputs_decide, coupling_sound; eassumption.
+  Qed.
+
   Lemma program_below_sound p q moves : check_program_below p q moves = true ->
     forall a, well_formed width a -> limit_below max_len p q a.
   Proof.
-    intros [Fields C]%andb_prop a W. rewrite forallb_forall in Fields.
-    destruct (outputs _ _ _) as [[mu nu]|] eqn:O; [|easy].
-    apply (deciding_decides width (mentions (Par p q))); cbn [mentions];
-      auto using incl_appl, incl_appr, incl_refl.
-    - now intros f v I%Fields%Nat.ltb_lt.
-    - eapply outputs_decide, coupling_sound; eassumption.
+    intros C a W. apply (below_on_sound _ _ _ _ _ C). split; auto. split; [easy|].
+    intros h _. apply label_decides.
+  Qed.
+
+  Lemma packets_below_sound p q moves : check_packets_below p q moves = true ->
+    forall h, length (fst h) = width -> limit_below max_len p q (add h ∅).
+  Proof.
+    unfold check_packets_below. rewrite forallb_forall. intros C h W.
+    pose proof (label_decides width (mentions (Par p q)) h) as I.
+    apply (below_on_sound _ _ _ _ _ (C _ (proj1 (mem_iff _ _) I))).
+    repeat split; intros x [<-|[]]%mem_iff; auto. apply mem_iff. now left.
   Qed.
 
   (** An order that fails after a restriction fails before it. *)

@@ -162,6 +162,11 @@ Theorem deciding_coupling_proves_order_on_all_inputs : forall width max_len hint
   forall a, well_formed width a -> limit_below max_len p q a.
 Proof. apply program_below_sound. Qed.
 
+Theorem deciding_couplings_prove_order_on_each_history : forall width max_len hint p q moves,
+  check_packets_below width max_len hint p q moves = true ->
+  forall h, length (fst h) = width -> limit_below max_len p q (add h ∅).
+Proof. apply packets_below_sound. Qed.
+
 Theorem counterexample_refutes_order_of_programs : forall max_len hint p q a generators,
   check_program_not_below max_len hint p q a generators = true -> ~ limit_below None p q a.
 Proof. apply program_not_below_sound. Qed.
