@@ -80,7 +80,9 @@ fn select(names: &[String]) -> Result<Vec<Law>> {
     };
     if let Some(name) = names.iter().find(|name| !laws.iter().any(|law| picks(name, law))) {
         let known = laws.iter().flat_map(|law| law.results().iter().copied().chain([law.name()]));
-        let guess = nearest(name, known).map(|near| format!(" (did you mean `{near}`?)"));
+        let words = laws.iter().flat_map(|law| law.name().split('-'));
+        let guess =
+            nearest(name, known.chain(words)).map(|near| format!(" (did you mean `{near}`?)"));
         return Err(Error::input(format!(
             "no law matches `{name:.60}`{}; `pnk laws --list` shows them all",
             guess.unwrap_or_default()

@@ -37,7 +37,7 @@ fn outline<'a>(source: &'a Source, limits: &Limits) -> Result<Outline<'a>> {
     let (mut sign, mut names, mut seen) = (None::<(Claim, Range<usize>)>, vec![], BTreeSet::new());
     let mut end = 0;
     for (token, span) in Token::lexer(text).spanned() {
-        end = span.end;
+        let before = std::mem::replace(&mut end, span.end);
         let rest = text.get(span.start..).unwrap_or_default();
         if token == Ok(Token::OpenComment) {
             return Err(fault(span, "this comment is never closed", "end it with `*/`"));
@@ -47,6 +47,12 @@ fn outline<'a>(source: &'a Source, limits: &Limits) -> Result<Outline<'a>> {
                 let help = "a field is tested with one `=`, and set with `<-`";
                 return Err(fault(span, "a conjecture has only one `==`, `<=` or `>=`", help));
             }
+        } else if let Some((Claim::Equal, sign)) = &sign
+            && token == Ok(Token::Number)
+            && sign.end == before
+        {
+            let help = "a field is tested with one `=`; NetKAT's 1 and 0 are `skip` and `drop`";
+            return Err(fault(span, "a number is not a program", help));
         } else if token == Ok(Token::Word) {
             let word = &text[span.clone()];
             if !KEYWORDS.contains(&word) && seen.insert(word) {
