@@ -18,6 +18,7 @@ pub(crate) enum Case {
 
 impl Case {
     /// Fails unless `left == right`; trivial unless `telling`.
+    #[cfg(test)]
     pub(crate) fn same<T: PartialEq + std::fmt::Debug>(left: T, right: T, telling: bool) -> Self {
         match (left == right, telling) {
             (false, _) => Self::Fails(format!("{left:?} differs from {right:?}")),

@@ -36,7 +36,7 @@ impl Engine {
             cantor[index] += scaled(p, &denom);
         }
         let mut scott = cantor.clone();
-        zeta::<UBig>(&mut scott);
+        zeta(&mut scott);
 
         let mut known = FxHashMap::<UBig, Rational>::default();
         let mut reduce = |numer: UBig| {

@@ -108,6 +108,12 @@ macro_rules! arithmetic {
                 Rational((&self.0).$method(&other.0))
             }
         }
+        impl $operator for Rational {
+            type Output = Self;
+            fn $method(self, other: Self) -> Self {
+                (&self).$method(&other)
+            }
+        }
     )*};
 }
 arithmetic!(Add add, Sub sub, Mul mul, Div div);

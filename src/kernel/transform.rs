@@ -117,27 +117,21 @@ impl Basis {
 }
 
 /// Replaces Y by E\[b\]·Y in O(|b|·2^|b|) steps. Panics unless the length is a power of two.
-pub fn zeta<T>(vector: &mut [T])
-where
-    for<'a> &'a T: Add<Output = T>,
-{
-    butterflies(vector, |without, with| without + with);
+pub fn zeta<T: Clone + Add<Output = T>>(vector: &mut [T]) {
+    butterflies(vector, T::add);
 }
 
 /// Replaces X by E\[b\]⁻¹·X in O(|b|·2^|b|) steps. Panics unless the length is a power of two.
-pub fn moebius<T>(vector: &mut [T])
-where
-    for<'a> &'a T: Sub<Output = T>,
-{
-    butterflies(vector, |without, with| without - with);
+pub fn moebius<T: Clone + Sub<Output = T>>(vector: &mut [T]) {
+    butterflies(vector, T::sub);
 }
 
 /// Applies one Kronecker factor E\[{h}\], or its inverse, for each history h.
-fn butterflies<T>(vector: &mut [T], combine: impl Fn(&T, &T) -> T) {
+fn butterflies<T: Clone>(vector: &mut [T], combine: impl Fn(T, T) -> T) {
     assert!(vector.len().is_power_of_two(), "one entry for each subset");
     for bit in (0..vector.len().ilog2()).map(|i| 1 << i) {
         for a in (0..vector.len()).filter(|a| a & bit == 0) {
-            vector[a] = combine(&vector[a], &vector[a + bit]);
+            vector[a] = combine(vector[a].clone(), vector[a + bit].clone());
         }
     }
 }

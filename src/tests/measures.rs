@@ -67,8 +67,8 @@ fn the_fast_transform_is_the_definition_and_the_matrix() {
             let (x, y, k) = (basis.scott(mu), basis.cantor(mu), basis.histories().len());
             let fast = Engine::default().transform(mu, &basis)?;
             let (mut up, mut down) = (y.clone(), x.clone());
-            zeta::<Rational>(&mut up);
-            moebius::<Rational>(&mut down);
+            zeta(&mut up);
+            moebius(&mut down);
             assert_eq!(basis.extend(&x), Ok(mu.restrict(&basis.set())));
             let found = [
                 fast.scott,
