@@ -108,6 +108,17 @@ def add_unreachable_state(rng: Random, c: Json) -> None:
         chain["transient"].append({**state, "visits": "1", "rank": 0})
 
 
+def add_false_settled_state(rng: Random, c: Json) -> None:
+    """Nothing flows into the new state, so the result stands and only its successors can fail."""
+    chain = rng.choice(chains(c))
+    states = chain["transient"] + chain["settled"]
+    currents = [s["current"] for s in states] + [[[{"f": f}]] for f in range(3)]
+    seens = [s["seen"] for s in states] + [s["seen"][1:] for s in states]
+    new = [{"current": a, "seen": b} for a in currents for b in seens]
+    listed = [{"current": s["current"], "seen": s["seen"]} for s in states]
+    chain["settled"].append(rng.choice([s for s in new if s not in listed] or new))
+
+
 def change_ranks(rng: Random, c: Json) -> None:
     for state in rng.choice(chains(c))["transient"]:
         state["rank"] = rng.randint(0, 1)
@@ -158,6 +169,7 @@ def edits(_: Json) -> list[Edit]:
         settle_at_once,
         unsettle,
         add_unreachable_state,
+        add_false_settled_state,
         change_ranks,
         reorder_states,
         change_seen,

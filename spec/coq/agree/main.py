@@ -11,6 +11,7 @@ from random import Random
 
 import limits
 import orders
+import scopes
 from servers import Disagreement, Json, ask
 
 
@@ -36,7 +37,7 @@ def verdicts(checker: Sequence[str], certificates: Sequence[Json]) -> list[bool]
     return [answer.get("accepted") is True for answer in answers]
 
 
-def compare(
+def compare_verdicts(
     title: str,
     checkers: tuple[Sequence[str], Sequence[str]],
     valid: Sequence[Json],
@@ -69,6 +70,19 @@ def compare(
         raise Disagreement(f"{title}: too few edits gave a forgery")
 
 
+def compare_relations(
+    servers: tuple[Sequence[str], Sequence[str]], requests: Sequence[Json]
+) -> None:
+    """Both servers must find the same relation for each request."""
+    kernel, model = (ask(server, requests) for server in servers)
+    for request, by_kernel, by_model in zip(requests, kernel, model, strict=True):
+        if "relation" not in by_model or by_kernel.get("relation") != by_model["relation"]:
+            raise Disagreement(f"{json.dumps(request)}\npnk: {by_kernel}\nthe model: {by_model}")
+    tally = Counter(answer["relation"] for answer in model)
+    found = ", ".join(f"{count} {relation}" for relation, count in sorted(tally.items()))
+    print(f"comparisons within a scope: both find {found}", flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("pnk")
@@ -80,9 +94,10 @@ def main() -> None:
     count = max(20, options.cases // 10)
     try:
         valid = [c for prover in checkers for c in orders.certificates(rng, count, prover)]
-        compare("order certificates", checkers, valid, orders.edits, rng)
+        compare_verdicts("order certificates", checkers, valid, orders.edits, rng)
         valid = limits.certificates(rng, count // 2, options.pnk)
-        compare("limit certificates", checkers, valid, limits.edits, rng)
+        compare_verdicts("limit certificates", checkers, valid, limits.edits, rng)
+        compare_relations(checkers, scopes.requests(rng, count // 2))
         conform(options.pnk, options.oracle, options.seed, options.cases)
     except (Disagreement, subprocess.CalledProcessError, OSError) as failure:
         sys.exit(f"spec/coq/check: {failure}")

@@ -65,9 +65,18 @@ let counterexample names max_len per_packet hints p q =
   in
   decide [] inputs
 
+let rec loops_over_dup ~in_loop : Model.program -> bool = function
+  | Filter _ | Assign _ -> false
+  | Dup -> in_loop
+  | Par (p, q) | Seq (p, q) | Choice (_, p, q) -> List.exists (loops_over_dup ~in_loop) [ p; q ]
+  | Star p -> loops_over_dup ~in_loop:true p
+  | Unroll (p, _) -> loops_over_dup ~in_loop p
+
+(** As the protocol says, [max_len] applies only where histories may grow without bound. *)
 let compare request =
   let names, (left, right) = with_names (sides program request) in
-  let max_len = bound "max_len" request and most = 512 in
+  let grows = loops_over_dup ~in_loop:false (Par (left, right)) and most = 512 in
+  let max_len = if grows then bound "max_len" request else None in
   let per_packet = Option.fold ~none:false ~some:boolean (optional "per_packet" request) in
   let packets =
     let choices f = 1 + List.length (Model.values (Model.mentions (Par (left, right))) f) in
@@ -108,27 +117,41 @@ let check request =
   in
   [ ("accepted", `Bool accepted) ]
 
+(** Refuses a key that the request does not take, so that a misspelt option is not read as absent. *)
+let only keys request =
+  let known = keys @ [ "op"; "id"; "name"; "text"; "left_text"; "right_text" ] in
+  let admit (key, _) = if not (List.mem key known) then bad "unknown key `%s`" key in
+  List.iter admit (entries "a request" request);
+  request
+
 let answer line =
   try
     let request = Yojson.Safe.from_string line in
     match member "op" request with
-    | `String "eval" -> eval request
-    | `String "order" -> order request
-    | `String "restrict" -> restrict request
-    | `String "transform" -> transform request
-    | `String "compare" -> compare request
-    | `String "check" -> check request
+    | `String "eval" -> eval (only [ "program"; "input"; "n"; "max_len" ] request)
+    | `String "order" -> order (only [ "left"; "right" ] request)
+    | `String "restrict" -> restrict (only [ "dist"; "to" ] request)
+    | `String "transform" -> transform (only [ "dist"; "basis" ] request)
+    | `String "compare" -> compare (only [ "left"; "right"; "max_len"; "per_packet" ] request)
+    | `String "check" -> check (only [ "certificate" ] request)
     | other -> expected "eval, order, restrict, transform, compare or check" other
   with
-  | Bad cause | Yojson.Json_error cause -> [ ("error", `String cause) ]
+  | Bad cause -> [ ("error", `String cause) ]
+  | Yojson.Json_error cause ->
+      [ ("error", `String ("a request must be JSON in UTF-8: " ^ String.escaped cause)) ]
   | Failure cause -> [ ("error", `String ("a fault in the oracle: " ^ cause)) ]
   | Unsupported cause -> [ ("unsupported", `String cause) ]
   | Stack_overflow -> [ ("unsupported", `String "a request this large") ]
 
+let without_mark line =
+  let mark = "\u{FEFF}" in
+  let skip = if String.starts_with ~prefix:mark line then String.length mark else 0 in
+  String.sub line skip (String.length line - skip)
+
 let () =
   try
     while true do
-      let line = read_line () in
+      let line = without_mark (read_line ()) in
       if String.trim line <> "" then print_endline (Yojson.Safe.to_string (`Assoc (answer line)))
     done
   with End_of_file -> ()
