@@ -60,6 +60,13 @@ pub struct Metrics {
 impl Model<'_> {
     /// Has the engine compute the figures.
     pub fn analyse(&self, engine: &Engine, options: &Options) -> Result<Analysis> {
+        let (budget, stages) =
+            (engine.limits().budget(), options.approximants.unwrap_or(0) as usize);
+        // A link's figures take about as much room as eight histories.
+        let links = if options.throughput_only { 0 } else { self.network.topology.links.len() };
+        budget
+            .hold(stages, stages.saturating_mul(8 * links))
+            .map_err(|e| e.at("too many approximants"))?;
         let fields = || vec![self.words.pt.field.clone(), self.words.sw.field.clone()];
         let asked = CensusOptions {
             fields: (!options.throughput_only).then(fields),
@@ -76,7 +83,6 @@ impl Model<'_> {
             )
         };
         let census = census.ok_or_else(not_a_walk)?;
-        let budget = engine.limits().budget();
         let scale = (!options.throughput_only).then(|| Scale::new(self, &budget));
         let metrics = |counts: &Counts| match &scale {
             Some(scale) => scale.metrics(counts),

@@ -22,15 +22,22 @@
 
 mod demands;
 mod encode;
+mod hazards;
 mod metrics;
 mod model;
 mod network;
+mod optimum;
+pub(crate) mod plot;
 mod quantity;
 mod routing;
+#[cfg(test)]
+mod tests;
 mod topology;
 mod vocabulary;
 
+pub use crate::engine::loops::{Fate, LoopQuery, Revisits};
 pub use demands::DemandFormat;
+pub use hazards::{Detour, Hazards};
 pub use metrics::{Analysis, Metrics, Options};
 pub use model::Model;
 pub use network::Network;

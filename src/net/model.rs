@@ -20,6 +20,8 @@ pub struct Model<'a> {
     pub(super) network: &'a Network,
     pub(super) demands: Cow<'a, Demands>,
     pub(super) words: Vocabulary,
+    /// Whether `p` tests `src`, which `demand` then sets.
+    pub(super) reads_source: bool,
     scheme: Scheme,
     /// `demand`, `p`, `t`, `in` and `out`.
     parts: [Program; 5],
@@ -44,7 +46,8 @@ impl Network {
         let program = Program::seq([demand.clone()].into_iter().chain(journey.clone()));
         limits.admit(&program)?;
         let (parts, scheme) = ([demand, p, t, ingress, egress], scheme.clone());
-        Ok(Model { network: self, demands, words: encoder.words, scheme, parts, journey, program })
+        let words = encoder.words;
+        Ok(Model { network: self, demands, words, reads_source, scheme, parts, journey, program })
     }
 
     /// Refuses what cannot be a routing program of this network, and says whether it reads `src`.
@@ -127,6 +130,11 @@ impl Model<'_> {
             "`demand` draws one packet. `p` sends it to a port, or to port 0 to deliver it. `t` takes".into(),
             "it over the link on that port, and records it at both ends.".into(),
         ];
+        if !matches!(self.scheme, Scheme::Custom(_)) {
+            lines.push(
+                "`p` is right only for the packets that `demand` can bring to each switch.".into(),
+            );
+        }
         if matches!(self.scheme, Scheme::Ksp { .. } | Scheme::Raecke { .. }) {
             lines.push("`path` labels what is left of the path that was drawn at ingress.".into());
         }

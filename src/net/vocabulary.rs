@@ -97,7 +97,7 @@ fn values(topology: &Topology) -> Vec<Value> {
         if Field::new(&name).is_err() {
             name.insert(0, '_');
         }
-        while topology.knows(&name) || !made.insert(name.clone()) {
+        while topology.has_name(&name) || !made.insert(name.clone()) {
             name = format!("{name}_{number}");
         }
         Value::Name(Field::new(&name).expect("only letters, digits and `_` are left"))

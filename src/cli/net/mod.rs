@@ -1,5 +1,6 @@
 //! `pnk net`.
 
+pub(super) mod plots;
 pub(super) mod report;
 pub(super) mod setup;
 
@@ -10,7 +11,8 @@ use serde_json::json;
 use super::{Context, Verdict};
 use crate::kernel::{Error, ErrorKind, Rational, Result};
 use crate::net::{Network, Options, Scheme};
-use report::{Outcome, Report, Style, aligned, csv};
+use plots::save;
+use report::{Outcome, Report, Style, csv};
 use setup::{NetworkArgs, SchemeArgs};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -47,6 +49,18 @@ struct OutputArgs {
     /// Show the figures of each link
     #[arg(long)]
     links: bool,
+    /// Look for forwarding loops and black holes
+    #[arg(long)]
+    loops: bool,
+    /// Compare with the least congestion of any routing, from a floating-point linear program
+    #[arg(long)]
+    optimum: bool,
+    /// Plot the figures along the approximants, as SVG [default N: 13]
+    #[arg(long, value_name = "OUT")]
+    plot: Option<PathBuf>,
+    /// Draw the topology coloured by load, as SVG
+    #[arg(long, value_name = "OUT")]
+    map: Option<PathBuf>,
     /// Show exact fractions in place of decimals
     #[arg(long)]
     fractions: bool,
@@ -65,8 +79,11 @@ struct OutputArgs {
     emit_topology: bool,
 }
 
+/// The last approximant of a plot, unless `-n` gives it.
+const PLOTTED: u32 = 13;
+
 /// The options that ask for figures.
-const FIGURES: [&str; 3] = ["links", "csv", "certify"];
+const FIGURES: [&str; 7] = ["links", "loops", "optimum", "plot", "map", "csv", "certify"];
 
 pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
     let output = &args.output;
@@ -85,13 +102,22 @@ pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
     if let Some(units) = network.assumed_units().filter(|_| output.metric == Metric::All) {
         context.remark("note", format_args!("congestion is load / capacity; {units}"));
     }
-    let mut report = Report { network: &network, total: Rational::zero(), outcomes: Vec::new() };
+    let mut report = Report::new(&network);
+    if output.optimum {
+        report.optimum = Some(network.optimum(context.limits()).map_err(|e| e.at("--optimum"))?);
+    }
     for (name, scheme) in &schemes {
         let certificate = output.certify.as_deref().map(|path| beside(path, name, schemes.len()));
         let measured = output.measure(&network, name, scheme, certificate.as_deref(), context);
         let (outcome, total) = measured.map_err(|e| e.at(name))?;
         report.outcomes.push(outcome);
         report.total = total;
+    }
+    if let Some(path) = &output.plot {
+        save(path, report.convergence())?;
+    }
+    if let Some(path) = &output.map {
+        save(path, report.maps(context.limits()).map_err(|e| e.at("--map"))?)?;
     }
     output.print(&report, context).map(|()| Verdict::Yes)
 }
@@ -113,12 +139,15 @@ impl OutputArgs {
     fn validate(&self, context: &Context) -> Result<()> {
         if self.csv && context.json {
             return Err(Error::input("give `--csv` or `--json`, not both"));
-        } else if self.metric == Metric::Throughput && self.links {
-            return Err(Error::input(
-                "`--links` needs the loads, which `--metric throughput` omits",
-            ));
         }
-        Ok(())
+        let needing =
+            [("links", self.links), ("optimum", self.optimum), ("map", self.map.is_some())];
+        match needing.iter().find(|(_, given)| *given && self.metric == Metric::Throughput) {
+            Some((option, _)) => Err(Error::input(format!(
+                "`--{option}` needs the loads, which `--metric throughput` leaves out"
+            ))),
+            None => Ok(()),
+        }
     }
 
     /// One scheme's figures, and the total demand.
@@ -131,7 +160,7 @@ impl OutputArgs {
         context: &Context,
     ) -> Result<(Outcome, Rational)> {
         let options = Options {
-            approximants: self.n,
+            approximants: self.n.or(self.plot.as_ref().map(|_| PLOTTED)),
             throughput_only: self.metric == Metric::Throughput,
             certify: certificate.is_some(),
         };
@@ -147,7 +176,14 @@ impl OutputArgs {
                 context.remark("note", "it leaves out the offered loads, since some are infinite");
             }
         }
-        Ok((Outcome { name: name.into(), analysis }, model.total_demand()))
+        let hazards = self.loops.then(|| model.hazards(&context.engine, options.approximants));
+        let hazards = hazards.transpose()?;
+        if let Some(Err(reason)) = hazards.as_ref().map(|hazards| &hazards.revisits.limit) {
+            let text =
+                format_args!("{name}: the probability of a revisit was not computed: {reason}");
+            context.remark("note", text);
+        }
+        Ok((Outcome { name: name.into(), analysis, hazards }, model.total_demand()))
     }
 
     fn print(&self, report: &Report<'_>, context: &Context) -> Result<()> {
@@ -156,15 +192,17 @@ impl OutputArgs {
             (false, true) => Style::Sheet,
             (false, false) => Style::Reading,
         };
-        let figures = || report.figures(style, self.n.is_some());
         if context.json {
-            return context.answer(&report.json(), String::new);
+            context.answer(&report.json(), String::new)
         } else if self.csv {
-            let rows = if self.links { report.links(style) } else { figures() };
-            return context.print_with(|out| out.write_all(&csv(&rows)));
+            let rows = if self.links {
+                report.links(style)
+            } else {
+                report.figures(style, self.n.is_some())
+            };
+            context.print_with(|out| out.write_all(&csv(&rows)))
+        } else {
+            context.print(report.in_words(style, self.n.is_some(), self.links))
         }
-        let mut parts = vec![report.heading(style), aligned(figures())];
-        parts.extend(self.links.then(|| aligned(report.links(style))));
-        context.print(parts.join("\n\n"))
     }
 }

@@ -19,7 +19,7 @@ pub(in crate::cli) struct DemandArgs {
     /// A list of `source destination amount`, a matrix with labels, or a YATES series
     /// [default: 1 between all pairs of endpoints]
     #[arg(long, value_name = "FILE")]
-    pub demands: Option<PathBuf>,
+    demands: Option<PathBuf>,
     /// The hosts file of a YATES series
     #[arg(long, value_name = "FILE", requires = "demands")]
     hosts: Option<PathBuf>,
@@ -69,7 +69,7 @@ pub(in crate::cli) fn load(
 #[derive(clap::Args)]
 pub(super) struct NetworkArgs {
     /// A DOT, GML or GraphML file, or one of ring:N, grid:WxH, fattree:K and diamonds:N
-    pub topology: PathBuf,
+    topology: PathBuf,
     #[command(flatten)]
     demands: DemandArgs,
     /// Send 1 from A to B, in place of a demand file; may be repeated

@@ -36,7 +36,11 @@ impl<'a> Sheet<'a> {
         let sample = &text[..text.floor_char_boundary(1 << 16)];
         let score = |separator: &char| {
             let rows = Sheet { text: sample, separator: *separator }.rows().take(64);
-            rows.flat_map(|row| row.cells).filter(|cell| meaningful(cell)).count()
+            let cells: Vec<String> = rows.flat_map(|row| row.cells).collect();
+            (
+                cells.iter().filter(|cell| meaningful(cell)).count(),
+                cells.len() > sample.lines().count(),
+            )
         };
         Self { text, separator: SEPARATORS.into_iter().rev().max_by_key(score).unwrap_or(' ') }
     }

@@ -169,9 +169,7 @@ impl<'a> Reader<'a> {
         let like_a_list = amounts.first().is_none_or(|cell| is_node(cell) && !is_amount(cell));
         let square = labels.len() >= 2 && labels.len() <= amounts.len() + 1;
         let mostly = 2 * known >= labels.len() && 2 * numbers > amounts.len();
-        (square && mostly && !like_a_list && !labels.iter().all(|l| is_amount(l) && !is_node(l)))
-            .then_some(first)
-            .filter(|_| header.cells.len() != 3 || next.cells.len() <= 4 || known == labels.len())
+        (square && mostly && !like_a_list).then_some(first)
     }
 
     /// Rows are sources and columns destinations.

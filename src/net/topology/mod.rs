@@ -7,6 +7,8 @@ mod gml;
 mod graphml;
 mod write;
 
+use std::sync::OnceLock;
+
 use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
 
@@ -54,6 +56,8 @@ pub struct Topology {
     pub(super) notes: Vec<String>,
     /// The names, and the ids and labels that pick out one node.
     numbers: FxHashMap<String, u32>,
+    /// The same by their [`folded`] forms, with none where two nodes share one.
+    loosely: OnceLock<FxHashMap<String, Option<u32>>>,
 }
 
 impl Topology {
@@ -61,7 +65,9 @@ impl Topology {
     /// attribute `weight` if one is named, and otherwise the hop count.
     pub fn read(source: &Source, weight: Option<&str>, limits: &Limits) -> Result<Self> {
         let mut drawing = Drawing::new(source, weight, limits);
-        if source.text.trim_start().starts_with('<') {
+        if source.text.trim().is_empty() {
+            return Err(Error::input("the file is empty").at(&source.name));
+        } else if source.text.trim_start().starts_with('<') {
             graphml::read(&mut drawing)?;
         } else if gml::recognises(&source.text) {
             gml::read(&mut drawing)?;
@@ -89,8 +95,8 @@ impl Topology {
             }
         }
         let numbers = (0..).zip(&nodes).map(|(i, node)| (node.name.clone(), i)).collect();
-        let (lengths, in_bps, notes) = Default::default();
-        Self { nodes, switches, endpoints, links, out, lengths, in_bps, notes, numbers }
+        let (lengths, in_bps, notes, loosely) = Default::default();
+        Self { nodes, switches, endpoints, links, out, lengths, in_bps, notes, numbers, loosely }
     }
 
     /// The names of the switches, in the order that breaks ties.
@@ -139,13 +145,33 @@ impl Topology {
         all.iter().map(|&capacity| (capacity / largest).to_f64().value().max(1e-12)).collect()
     }
 
+    /// The node of this name, or else the only one whose name differs just in case or spacing.
+    fn number(&self, name: &str) -> Option<u32> {
+        let index = || {
+            let mut index = FxHashMap::<_, Option<u32>>::default();
+            for (name, &node) in &self.numbers {
+                index.entry(folded(name)).or_insert(Some(node)).take_if(|first| *first != node);
+            }
+            index
+        };
+        self.numbers
+            .get(name)
+            .copied()
+            .or_else(|| *self.loosely.get_or_init(index).get(&folded(name))?)
+    }
+
     pub(super) fn knows(&self, name: &str) -> bool {
+        self.number(name).is_some()
+    }
+
+    /// Whether a node goes by exactly this name.
+    pub(super) fn has_name(&self, name: &str) -> bool {
         self.numbers.contains_key(name)
     }
 
     /// The node of this name, or an error that suggests one.
     pub(super) fn find(&self, name: &str) -> Result<u32> {
-        self.numbers.get(name).copied().ok_or_else(|| {
+        self.number(name).ok_or_else(|| {
             let names = || self.nodes.iter().map(|node| node.name.as_str());
             let prefix = format!("{name}#");
             let namesakes: Vec<_> = names().filter(|n| n.starts_with(&prefix)).take(8).collect();
@@ -162,6 +188,10 @@ impl Topology {
             Error::input(format!("the topology has no node `{name:.60}`; {hint}"))
         })
     }
+}
+
+fn folded(name: &str) -> String {
+    name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
 }
 
 /// The first few of `names`, for a message.

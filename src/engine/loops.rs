@@ -1,1 +1,0 @@
-//! Forwarding loops and black holes.

@@ -1,0 +1,257 @@
+//! Forwarding loops and black holes (§9), for any program.
+//!
+//! A history revisits a switch if its packets show that switch, then another, then it again. Every
+//! history that arises in a run counts, even one that is later dropped or never leaves a star: this
+//! is the paper's removal of `out`, without asking the program to have any particular form.
+
+mod monitor;
+mod search;
+#[cfg(test)]
+mod tests;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use dashu_ratio::RBig;
+
+use super::eval::Evaluator;
+use super::number::{export, import};
+use super::{Engine, Limit, Query};
+use crate::kernel::{Budget, Error, ErrorKind, Field, History, HistorySet, Kind, Packet, Program};
+use crate::kernel::{Rational, Result, Semantics, Value};
+use crate::limits::with_stack;
+use crate::syntax::diagnostic::nearest;
+
+/// What [`Engine::loops`] looks for.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct LoopQuery {
+    /// The field that holds a packet's switch. The default is `sw`.
+    pub switch: Field,
+    /// Fields of the input that take every value: each that the program mentions, and one other,
+    /// which stands for all the rest because the program cannot tell them apart.
+    pub wildcards: Vec<Field>,
+    /// Also give the probability of a revisit in the approximants 0 to this.
+    pub approximants: Option<u32>,
+}
+
+impl Default for LoopQuery {
+    fn default() -> Self {
+        Self {
+            switch: Field::new("sw").expect("a name"),
+            wildcards: Vec::new(),
+            approximants: None,
+        }
+    }
+}
+
+/// What becomes of one input packet.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Fate {
+    /// The packet, with a value for each wildcard.
+    pub packet: Packet,
+    /// The wildcards whose value here stands for all that the program does not mention.
+    pub others: Vec<Field>,
+    /// How likely it is to revisit a switch, and how it can.
+    pub revisits: Revisits,
+    /// The probability that the program outputs nothing, or the limit that was reached.
+    pub undelivered: Result<Rational>,
+}
+
+/// Whether, and how likely, some history of a run revisits a switch.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Revisits {
+    /// The packets of such a history, up to its first revisit. There is one exactly if the
+    /// probability in the limit is positive.
+    pub witness: Option<History>,
+    /// The probability in each approximant from 0; they end early if a limit was reached.
+    pub approximants: Vec<Rational>,
+    /// The probability in the limit, or the limit on resources that was reached. It sums over all
+    /// simple paths, so it can be out of reach where the witness is not.
+    pub limit: Result<Rational>,
+}
+
+/// The switches of a history, oldest first, without immediate repeats.
+pub(crate) fn route<'a>(history: &'a History, switch: &Field) -> Vec<&'a Value> {
+    let mut route: Vec<_> = history.iter().rev().map(|packet| packet.get(switch)).collect();
+    route.dedup();
+    route
+}
+
+/// What can happen to a packet with positive probability.
+pub(crate) struct Prospect {
+    pub witness: Option<History>,
+    /// Whether the program can output anything.
+    pub deliverable: bool,
+}
+
+impl Engine {
+    /// Follows each of `packets` through `program` on its own, once for each choice of values for
+    /// the wildcards.
+    pub fn loops(
+        &self,
+        program: &Program,
+        packets: &[Packet],
+        query: &LoopQuery,
+    ) -> Result<Vec<Fate>> {
+        self.limits.admit(program)?;
+        let mentioned = mentions(program);
+        let values = |field: &Field| {
+            mentioned.get(field).ok_or_else(|| {
+                let near = nearest(field.as_str(), mentioned.keys().map(Field::as_str));
+                let hint = near.map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
+                Error::input(format!("the program has no field `{field}`{hint}"))
+            })
+        };
+        values(&query.switch)?;
+        let mut inputs: Vec<_> =
+            packets.iter().map(|packet| (packet.clone(), Vec::new())).collect();
+        let distinct = |&(i, field): &(usize, &Field)| !query.wildcards[..i].contains(field);
+        for (_, field) in query.wildcards.iter().enumerate().filter(distinct) {
+            let known = values(field)?;
+            let count = inputs.len().saturating_mul(known.len() + 1);
+            self.limits.budget().hold(count, 0).map_err(|e| e.at("too many packets to follow"))?;
+            let fresh =
+                (0..).map(Value::Nat).find(|v| !known.contains(v)).expect("an unused number");
+            let expand = |(packet, others): &(Packet, Vec<Field>)| {
+                let named = known.iter().map(|value| (packet.with(field, value), others.clone()));
+                let others = others.iter().chain([field]).cloned().collect();
+                named.chain([(packet.with(field, &fresh), others)]).collect::<Vec<_>>()
+            };
+            inputs = inputs.iter().flat_map(expand).collect();
+        }
+
+        let packets: Vec<Packet> = inputs.iter().map(|(packet, _)| packet.clone()).collect();
+        let prospects = self.prospects(program, &packets, &query.switch)?;
+        let undelivered = self.undelivered(program, &packets, &prospects)?;
+        let witnesses = prospects.into_iter().map(|prospect| prospect.witness).collect();
+        let revisits = self.revisits(program, &packets, witnesses, query)?;
+        let fates = inputs.into_iter().zip(revisits).zip(undelivered);
+        let fate = |(((packet, others), revisits), undelivered)| Fate {
+            packet,
+            others,
+            revisits,
+            undelivered,
+        };
+        Ok(fates.map(fate).collect())
+    }
+
+    /// What can happen to each packet. This takes no arithmetic, and polynomial time in the packets
+    /// that the program can make.
+    pub(crate) fn prospects(
+        &self,
+        program: &Program,
+        packets: &[Packet],
+        switch: &Field,
+    ) -> Result<Vec<Prospect>> {
+        let budget = &self.limits.budget();
+        with_stack(program.depth(), || {
+            search::search(program, packets, switch, &self.limits, budget)
+        })
+    }
+
+    /// The probabilities of a revisit, for packets whose witnesses are known.
+    pub(crate) fn revisits(
+        &self,
+        program: &Program,
+        packets: &[Packet],
+        witnesses: Vec<Option<History>>,
+        query: &LoopQuery,
+    ) -> Result<Vec<Revisits>> {
+        let rounds = query.approximants.map_or(0, |last| last as usize + 1);
+        self.limits.budget().hold(rounds, rounds.saturating_mul(packets.len()))?;
+        let blank = |witness: Option<History>| {
+            let approximants = vec![Rational::zero(); if witness.is_some() { 0 } else { rounds }];
+            Revisits { witness, approximants, limit: Ok(Rational::zero()) }
+        };
+        let mut all: Vec<Revisits> = witnesses.into_iter().map(blank).collect();
+        let mut looping: Vec<_> =
+            packets.iter().zip(&mut all).filter(|(_, r)| r.witness.is_some()).collect();
+        if looping.is_empty() {
+            return Ok(all);
+        }
+        let watched = &monitor::watch(program, packets, &query.switch);
+        let (budget, mut stopped) = (&self.limits.budget(), None::<Error>);
+        for n in (0..rounds).map(|n| Some(n as u32)).chain([None]) {
+            with_stack(watched.depth(), || {
+                let mut evaluator =
+                    Evaluator::new(watched, Semantics { n, max_len: None }, &self.limits, budget);
+                stopped = stopped.take().or(budget.spend(program.size() as usize).err());
+                for (packet, revisits) in &mut looping {
+                    let chance =
+                        stopped.clone().map_or_else(|| any_output(&mut evaluator, packet), Err);
+                    stopped = chance.as_ref().err().cloned();
+                    match n {
+                        Some(_) => revisits.approximants.extend(chance),
+                        None => revisits.limit = chance,
+                    }
+                }
+            });
+            if let Some(error) = stopped.as_ref().filter(|_| n.is_some()) {
+                looping.iter_mut().for_each(|(_, revisits)| revisits.limit = Err(error.clone()));
+                break;
+            }
+        }
+        stopped.filter(cancelled).map_or(Ok(all), Err)
+    }
+
+    fn undelivered(
+        &self,
+        program: &Program,
+        packets: &[Packet],
+        prospects: &[Prospect],
+    ) -> Result<Vec<Result<Rational>>> {
+        let budget: &Budget = &self.limits.budget();
+        let mut shared = None;
+        let mut delivered = |packet: &Packet| match packets {
+            // One packet may get the faster method for walks; many share one compiled program.
+            [_] => match self
+                .expect(program, &alone(packet), &Query::NonEmpty, Semantics::LIMIT)?
+                .limit
+            {
+                Limit::Exact(chance) => Ok(chance),
+                Limit::Unknown(error) => Err(error),
+                Limit::Infinite => unreachable!("a probability is finite"),
+            },
+            _ => with_stack(program.depth(), || {
+                let compile =
+                    || Evaluator::compile(program, true, Semantics::LIMIT, &self.limits, budget);
+                any_output(shared.get_or_insert_with(compile), packet)
+            }),
+        };
+        let each = packets.iter().zip(prospects).map(|(packet, prospect)| {
+            match prospect.deliverable.then(|| delivered(packet)) {
+                None => Ok(Ok(Rational::one())),
+                Some(Err(error)) if cancelled(&error) => Err(error),
+                Some(chance) => Ok(chance.map(|chance| export(&(RBig::ONE - import(&chance))))),
+            }
+        });
+        each.collect()
+    }
+}
+
+fn cancelled(error: &Error) -> bool {
+    error.kind() == ErrorKind::Cancelled
+}
+
+fn alone(packet: &Packet) -> HistorySet {
+    History::from(packet.clone()).into()
+}
+
+/// The probability that the output on `packet` is not empty.
+fn any_output(evaluator: &mut Evaluator<'_>, packet: &Packet) -> Result<Rational> {
+    let nothing = evaluator.run(&alone(packet))?.weight(&HistorySet::empty());
+    Ok(export(&(RBig::ONE - import(&nothing))))
+}
+
+/// The values with which `program` tests or sets each field.
+fn mentions(program: &Program) -> BTreeMap<Field, BTreeSet<Value>> {
+    let mut mentioned = BTreeMap::<Field, BTreeSet<Value>>::new();
+    program.visit(|p| {
+        if let Kind::Test(field, value) | Kind::Set(field, value) = p.kind() {
+            mentioned.entry(field.clone()).or_default().insert(value.clone());
+        }
+    });
+    mentioned
+}

@@ -1,0 +1,108 @@
+//! Demand files as people save them.
+
+use super::{Folder, by_link};
+
+const NET: &str = "net t.dot --demands d";
+
+/// A triangle, on which each demand has a link to itself.
+fn triangle() -> Folder {
+    let folder = Folder::new();
+    folder.write("t.dot", r#"graph { a -- b -- "São Paulo" -- a [capacity="1Mbps"] }"#);
+    folder.write("hosts", "b\na\n\"São Paulo\"\n");
+    folder
+}
+
+#[test]
+fn every_form_gives_the_same_demands() {
+    let folder = triangle();
+    for (text, options) in [
+        ("a b 1250.5\nb \"São Paulo\" 3\n", ""),
+        ("# a comment\n\n  a\t b   1250.5 # why\r\nb 'São Paulo' 3e0\r\nb a 0\r\na a 9\r\n", ""),
+        ("a,b,1000\nb, São Paulo, 3\na,b,250.5,,\n", ""),
+        ("Traffic in May\n\nsrc\tdst\tdemand\nA\tB\t1,250.5\nb\tsão\u{a0}paulo\t3\n", ""),
+        ("\u{feff}sep=;\nQuelle;Ziel;Menge\na;b;1.250,5\n;;\nb;São Paulo;3\n", ""),
+        ("id,amount,to,from,note\n1,\"1250,5\",b,a,\n2,3,São Paulo,b,new\n", ""),
+        ("a b 1.2505 kbps\nb \"São Paulo\" 3bps\n", ""),
+        ("from;to;rate (kbps)\na;b;1,2505\nb;São Paulo;0,003\n", "--unit bps"),
+        ("a;b;1250,500\nb;São Paulo;3,000\n", ""),
+        ("a;b;2501/2\nb;São Paulo;3,000\n", "--decimal comma"),
+        (",a,b,São Paulo\na,0,1250.5,0\nb,0,0,3\nSão Paulo,0,0,0\n", ""),
+        ("Matrix\nfrom/to;b;São Paulo;a\nb;;3;\nSão Paulo;;;\na;1 250,5;;\n", ""),
+        ("  a b 'São Paulo'\na - 1250.5 0\nb 0 - 3\n'São Paulo' 0 0 -\n", ""),
+        ("1 1 1 1 1 1 1 1 1\n7 0 3 1250.5 7 0 0 0 7\n", "--hosts hosts --row 2"),
+        ("0;0;3\n1250,5;0;0\n0;0;0\n", "--hosts hosts"),
+    ] {
+        let limit = folder.write("d", text).limit(&format!("{NET} {options}"));
+        assert_eq!(by_link(&limit, "load"), "a>b=2501/2 b>São Paulo=3", "{text}");
+    }
+}
+
+#[test]
+fn numbered_nodes_are_not_taken_for_amounts() {
+    let folder = Folder::new();
+    folder.write("t.dot", "graph { 0 -- 1 -- 2 -- 0 }");
+    for text in [
+        "0 1 2\n1 2 1\n",
+        "s,t,d\n0,1,2\n1,2,1",
+        ",0,1,2\n0,0,2,0\n1,0,0,1\n2,0,0,0",
+        "0 1 2\n0 0 2 0\n1 0 0 1\n2 0 0 0",
+    ] {
+        assert_eq!(by_link(&folder.write("d", text).limit(NET), "load"), "0>1=2 1>2=1", "{text}");
+    }
+}
+
+#[test]
+fn congestion_follows_the_units_and_says_which_it_assumed() {
+    let folder = triangle();
+    for (text, options, congestion, note) in [
+        ("a b 500", "", "1/2000", "taken as bits a second"),
+        ("a b 500", "--unit kbps", "1/2", "are in kbps"),
+        ("a b 1Gbps", "--unit kbps", "1000", "are in kbps"),
+        ("from to kB/s\na b 125", "", "1", "are in kB/s"),
+    ] {
+        let line = format!("{NET} {options}");
+        assert_eq!(folder.write("d", text).limit(&line)["max_congestion"], congestion);
+        assert!(folder.run(&line).err.contains(note), "{note}");
+    }
+    folder.write("t.dot", "graph { a -- b [capacity=4]; b -- c }").write("d", "a c 1");
+    assert_eq!(folder.limit(NET).get("max_congestion"), None);
+    assert_eq!(folder.limit(&format!("{NET} --capacity 2"))["max_congestion"], "1/2");
+    folder.refuses(&format!("{NET} --capacity 2Gbps"), 2, "have no unit");
+}
+
+#[test]
+fn a_bad_file_is_refused_with_its_line() {
+    let folder = triangle();
+    for (text, options, words) in [
+        (
+            "a,b,1\n\nb,Sao Paolo,1",
+            "",
+            "d:3: the topology has no node `Sao Paolo`; did you mean `São Paulo`?",
+        ),
+        ("xxx yyy 1\na b 1", "", "d:1: the topology has no node `xxx`"),
+        ("a b 1\nb a -2", "", "d:2: the demand -2 is negative"),
+        ("a b 0\na a 1", "", "every demand between two different nodes is zero"),
+        ("# nothing", "", "there are no demands"),
+        ("source,destination,amount", "", "there are no demands"),
+        ("a b 1\nb a", "", "d:2: expected a source, a destination and an amount"),
+        ("a,b,1,5", "", "quote a cell"),
+        ("a b lots", "", "d:1: `lots` is not an amount"),
+        ("a b 1e99999", "", "more than 400 digits"),
+        ("a;b;1,250", "", "d:1: `1,250` is ambiguous"),
+        ("a;b;1.5\nb;a;2,5", "", "d:2: `2,5` has a decimal comma, but `1.5` on line 1"),
+        (",a,b\na,0,1", "", "d:1: the matrix has no row for `b`"),
+        (",a,b\na,0,1\nb,1", "", "d:3: 1 amounts for 2 columns"),
+        (",a,b\na,0,1\na,0,1", "", "d:3: `a` has two rows"),
+        (",a,bb\na,0,1\nb,1,0", "", "d:1: the topology has no node `bb`"),
+        ("0 1 2 3 0 4 5 6 0", "", "need a hosts file"),
+        ("0 1 2 3", "--hosts hosts", "d:1: 4 amounts, but a matrix of 3 hosts has 9"),
+        ("0 1 2 3 0 4 5 6 0", "--hosts hosts --row 0", "the rows are 1 to 1"),
+    ] {
+        folder.write("d", text).refuses(&format!("{NET} {options}"), 2, words);
+    }
+    folder.write("d", "a b 1\n".repeat(20)).refuses(
+        &format!("{NET} --limit states=10"),
+        3,
+        "10 demands",
+    );
+}
