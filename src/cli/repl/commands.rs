@@ -22,8 +22,9 @@ const OWN: [[&str; 3]; 8] = [
     ["quit", "", "leave, as Ctrl-D does"],
 ];
 
-/// These take over standard input or the signals, or are of use only to a shell.
-const SHELL_ONLY: [&str; 4] = ["serve", "conform", "repl", "completions"];
+/// These use no names. They take over standard input or the signals, cannot be interrupted, or are
+/// of use only to a shell.
+const SHELL_ONLY: [&str; 5] = ["serve", "conform", "repl", "laws", "completions"];
 
 /// The options that `:set` can give, with their flags.
 pub(super) const SETTINGS: [(&str, &str); 3] =
