@@ -16,6 +16,7 @@ fn an_error_keeps_the_definitions_and_sets_the_status() {
         assert!(ran.err.contains(part), "{part}: {}", ran.err);
     }
     assert_eq!(repl("dup*").status, 3);
+    assert!(repl("skip\nskip\ndrop\0").err.contains("line 3: "));
     assert_eq!(repl("(skip").status, 2, "an unfinished entry is not dropped in silence");
     assert_eq!(repl(":compare skip drop\n:q\nnot run").status, 0);
 }

@@ -23,6 +23,11 @@ impl Entries {
         self.open.is_some()
     }
 
+    /// The number of the line to come.
+    pub fn next_line(&self) -> usize {
+        self.lines + 1
+    }
+
     /// Takes a line, and gives the entry that it ends. Outside a comment, an empty line ends any.
     pub fn push(&mut self, line: &str) -> Option<Entry> {
         self.lines += 1;

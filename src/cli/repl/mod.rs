@@ -85,7 +85,7 @@ fn converse(session: &mut Session, remember: bool, context: &Context) -> Result<
 fn follow_script(session: &mut Session, context: &Context) -> Result<()> {
     let (mut entries, mut failures) = (Entries::default(), Vec::new());
     'script: loop {
-        let text = next_lines(context)?;
+        let text = next_lines(entries.next_line(), context)?;
         let complete: Vec<_> = match &text {
             Some(text) => text.lines().filter_map(|line| entries.push(line)).collect(),
             None => entries.finish().into_iter().collect(),
@@ -112,7 +112,7 @@ fn follow_script(session: &mut Session, context: &Context) -> Result<()> {
 }
 
 /// The next line of standard input, or all of it if it is UTF-16; None at its end.
-fn next_lines(context: &Context) -> Result<Option<String>> {
+fn next_lines(number: usize, context: &Context) -> Result<Option<String>> {
     let failed = |cause| Error::input(format!("cannot read <stdin>: {cause}"));
     if io::stdin().lock().fill_buf().map_err(failed)?.iter().take(4).any(|&byte| byte == 0) {
         return context.read(Path::new("-")).map(|source| Some(source.text));
@@ -123,8 +123,12 @@ fn next_lines(context: &Context) -> Result<Option<String>> {
         0 => Ok(None),
         length if length > most => Err(Error::limit("file_bytes", most, "bytes in a line")),
         _ => {
-            let source = Source::decode("<stdin>", &line)?;
-            source.note.iter().for_each(|note| context.remark("note", note));
+            let source =
+                Source::decode("<entry>", &line).map_err(|e| e.at(format!("line {number}")))?;
+            source
+                .note
+                .iter()
+                .for_each(|note| context.remark("note", format!("line {number}: {note}")));
             Ok(Some(source.text))
         }
     }

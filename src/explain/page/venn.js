@@ -190,8 +190,8 @@ function equation({ vectors, inverse, matrix, a, mu, select }) {
     html("tr", {}, html("th", { rowspan: 2 }, "a"), heading(result), gap(), title, gap(), heading(operand)),
     html("tr", {}, matrix.map((_, c) => html("th", { scope: "col" }, subsetName(c)))),
   ];
-  const table = html("table", { class: "matrix" }, html("thead", {}, head), html("tbody", {}, matrix.map(row)));
-  return scrolling("The matrix equation", table);
+  const parts = [html("thead", {}, head), html("tbody", {}, matrix.map(row))];
+  return scrolling("The matrix equation", html("table", { class: "matrix" }, parts));
 }
 
 /**
