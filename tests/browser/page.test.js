@@ -79,7 +79,8 @@ test("the Venn picture and the matrix are linked both ways", () =>
           const bitmap = await createImageBitmap(new Blob([Uint8Array.from(bytes)]));
           const pen = new OffscreenCanvas(400, 370).getContext("2d", { willReadFrequently: true });
           pen?.drawImage(bitmap, 0, 0, 400, 370);
-          return points.map(([x, y]) => Number(Number(pen?.getImageData(x - 10, y + 1, 1, 1).data[2]) < 210));
+          const blues = points.map(([x, y]) => pen?.getImageData(x - 10, y + 1, 1, 1).data[2]);
+          return blues.map((blue) => Number(Number(blue) < 210));
         },
         /** @type {const} */ ([[...image], spots]),
       );
@@ -95,6 +96,11 @@ test("the Venn picture and the matrix are linked both ways", () =>
     assert.equal(await formula(), "μ(Aπ) = μ(Bπ) − μ(Bπσ) − μ(Bπτ) + μ(Bπστ) = 2/3 − 0 − 1/3 + 0 = 1/3");
     assert.deepEqual(await shaded(), [0, 1, 0, 0, 0, 0, 0, 0]);
     assert.deepEqual(await texts(venn.locator("[aria-pressed=true]")), ["π"]);
+
+    await page.locator("#measure").fill("8");
+    const hidden = await venn.locator(".scroll").evaluate((box) => box.scrollWidth - box.clientWidth);
+    assert.equal(hidden, 0, "the equation fits a projector even with long numbers");
+    await page.locator("#measure").press("End");
 
     await venn.getByLabel("[f=3]").uncheck();
     assert.equal(await formula(), "μ(Aπ) = μ(Bπ) − μ(Bπσ) = 2/3 − 0 = 2/3");

@@ -54,12 +54,8 @@ export function diagramView(diagram, names, selection) {
 
   const picture = scrolling(`The subset lattice of ${names.join(" and ")}`, hasse(diagram, buttons));
   const listed = names.length > 1 && diagram.moves.length > 0;
-  return [
-    listed ? html("div", { class: "columns wide" }, picture, moveList(diagram, write)) : picture,
-    formula,
-    omissions(diagram, names),
-    key,
-  ];
+  const drawing = html("div", {}, picture, formula, omissions(diagram, names), key);
+  return listed ? html("div", { class: "columns wide" }, drawing, moveList(diagram, write)) : drawing;
 }
 
 /**

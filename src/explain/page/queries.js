@@ -32,7 +32,7 @@ export function queryChart(series, n) {
  * @param {number | null} current
  */
 function plot({ query, values, limit }, current) {
-  const [left, right, top, bottom] = [62, 385, 10, 78];
+  const [left, right, top, bottom] = [74, 385, 10, 78];
   const goal = limit.kind === "exact" ? limit.value : null;
   const highest = [...values, ...(goal ? [goal] : [])].reduce((a, b) => (b.value > a.value ? b : a));
   const x = (/** @type {number} */ n) => left + 8 + ((right - left - 8) * n) / values.length;

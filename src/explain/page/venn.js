@@ -66,7 +66,7 @@ export function vennSection() {
         if (focused) view.querySelectorAll("button")[a].focus({ preventScroll: true });
       },
     };
-    const both = html("div", { class: "columns even" }, vennPicture(scene), equation(scene));
+    const both = html("div", { class: "columns equation" }, vennPicture(scene), equation(scene));
     fill(view, both);
     fill(formula, expansion(scene));
   };
@@ -139,10 +139,11 @@ function vennPicture({ size, vectors, inverse, a, mu, select }) {
       svg("circle", { ...disc(i), class: `ring ${COLOURS[i]}` }),
       name("B", LETTERS[i], names[i], COLOURS[i]),
     ]),
-    atoms.map(([x, y], c) => [
-      name("A", subsetName(c), [x, y]),
-      svg("text", { x, y: y + 22, class: "number" }, brief(vectors[1][c], 7)),
-    ]),
+    atoms.map(([x, y], c) => {
+      const mass = brief(vectors[1][c], 7);
+      const look = mass.length > 5 ? "number long" : "number";
+      return [name("A", subsetName(c), [x, y]), svg("text", { x, y: y + 22, class: look }, mass)];
+    }),
   );
   picture.addEventListener("click", ({ clientX, clientY }) => {
     const { x, y } = new DOMPoint(clientX, clientY).matrixTransform(picture.getScreenCTM()?.inverse());
