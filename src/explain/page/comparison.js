@@ -16,7 +16,7 @@ const VERDICTS = {
 export function comparisonSection({ relation, max_len, directions }) {
   const bounded = max_len !== null && relation !== null && relation !== "incomparable";
   const shown = relation === "equal" ? directions.slice(0, 1) : directions;
-  const narrow = shown.length > 1 && shown.every(({ diagram }) => diagram.nodes.length <= 8);
+  const narrow = shown.length > 1 && shown.every(isNarrow);
   return [
     relation === null
       ? notice("The order on all inputs was not decided. What follows is about one input.")
@@ -24,6 +24,14 @@ export function comparisonSection({ relation, max_len, directions }) {
     bounded && notice(`Histories of more than ${max_len} packets were not compared.`),
     html("div", { class: narrow ? "columns even" : "" }, shown.map(directionView)),
   ];
+}
+
+/**
+ * Whether its picture fits in half the page.
+ * @param {Direction} direction
+ */
+function isNarrow({ diagram: { nodes } }) {
+  return nodes.every(({ set }) => nodes.filter((node) => node.set.size === set.size).length <= 4);
 }
 
 /** @param {Direction} direction */
