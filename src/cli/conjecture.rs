@@ -18,8 +18,8 @@ A conjecture is any number of `let NAME = EXPR`, then `P == Q`, `P <= Q` or `P >
 not defined is a variable. It stands for a predicate if it is t or u (also t1, u', ...) or occurs
 under `!` or in a condition, and for any program otherwise.
 
-Each random instance is decided on all inputs, as by `pnk compare`. A conjecture without variables is
-decided outright. The exit status is 1 if the conjecture is refuted.
+Each random instance is decided on all inputs, as by `pnk compare`. A conjecture without variables
+is decided outright. The exit status is 1 if the conjecture is refuted.
 
 Examples:
   pnk conjecture 'p; (q & r) == p;q & p;r'
@@ -40,12 +40,15 @@ pub(super) struct Args {
     certify: Option<PathBuf>,
 }
 
+/// More than a law gets: nobody has tuned the generators to this statement.
+const INSTANCES: usize = 2000;
+
 pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
     let source = context.file_or_text("conjecture", &args.conjecture)?;
     let conjecture = Conjecture::parse(&source, &context.definitions, context.limits())?;
     conjecture.warnings().iter().for_each(|warning| context.remark("warning", warning));
     let scope = Scope { per_packet: args.per_packet, max_len: args.max_len };
-    let settings = args.cases.settings();
+    let settings = args.cases.settings(INSTANCES);
     let finding = conjecture.test(&context.engine, scope, settings)?;
 
     let (verdict, details, text) = match &finding {

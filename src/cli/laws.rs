@@ -38,15 +38,14 @@ pub(super) struct CaseArgs {
     /// The seed of the random cases
     #[arg(long, value_name = "S", default_value_t = Settings::DEFAULT.seed)]
     seed: u64,
-    /// How many random cases to try
-    #[arg(long, value_name = "N", default_value_t = Settings::DEFAULT.cases as u32)]
-    #[arg(value_parser = clap::value_parser!(u32).range(1..=10_000_000))]
-    cases: u32,
+    /// How many random cases to try [default: 200 for each law, 2000 for a conjecture]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=10_000_000))]
+    cases: Option<u32>,
 }
 
 impl CaseArgs {
-    pub fn settings(&self) -> Settings {
-        Settings::new(self.seed, self.cases as usize)
+    pub fn settings(&self, default_cases: usize) -> Settings {
+        Settings::new(self.seed, self.cases.map_or(default_cases, |cases| cases as usize))
     }
 }
 
@@ -60,7 +59,7 @@ pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
     if args.list {
         return list(&laws, context).map(|()| Verdict::Yes);
     }
-    let settings = args.cases.settings();
+    let settings = args.cases.settings(Settings::DEFAULT.cases);
     let progress = match std::io::stderr().is_terminal() {
         true => ProgressBar::new(laws.len() as u64),
         false => ProgressBar::hidden(),

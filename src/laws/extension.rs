@@ -197,7 +197,9 @@ pub fn test_kernel(kernel: &impl MarkovKernel, settings: Settings) -> Vec<Report
 /// use probnetkat::laws::{Settings, test_query};
 /// use probnetkat::{HistorySet, Rational};
 ///
-/// let longest = |a: &HistorySet| Rational::from(a.iter().map(|h| h.len() as u64).max().unwrap_or(0));
+/// let longest = |a: &HistorySet| -> Rational {
+///     a.iter().map(|h| h.len() as u64).max().unwrap_or(0).into()
+/// };
 /// assert!(test_query(&longest, Settings::default()).iter().all(|report| report.holds));
 /// ```
 pub fn test_query(query: &impl RandomVariable, settings: Settings) -> Vec<Report> {

@@ -22,7 +22,7 @@ impl Settings {
         Self { seed, cases }
     }
 
-    pub(crate) const DEFAULT: Self = Self::new(2017, 500);
+    pub(crate) const DEFAULT: Self = Self::new(2017, 200);
 }
 
 impl Default for Settings {

@@ -14,7 +14,7 @@ pub(super) fn alternating_sum(
     b: &HistorySet,
     x: impl Fn(&HistorySet) -> Rational,
 ) -> Result<Rational> {
-    let sign = |c: &HistorySet| Rational::new(if (c.len() - a.len()) % 2 == 0 { 1 } else { -1 }, 1);
+    let sign = |c: &HistorySet| Rational::new((-1i8).pow(c.difference(a).len() as u32), 1);
     Ok(between(a, b)?.iter().map(|c| &sign(c) * &x(c)).sum())
 }
 
@@ -119,9 +119,9 @@ pub(super) fn laws() -> Vec<Law> {
                 same(&Matrix::e(b.len()).apply(&y), &x)?;
                 same(&Matrix::e_inverse(b.len()).apply(&x), &y)?;
                 let mut vector = y.clone();
-                zeta::<Rational>(&mut vector);
+                zeta(&mut vector);
                 same(&vector, &x)?;
-                moebius::<Rational>(&mut vector);
+                moebius(&mut vector);
                 same(&vector, &y)?;
                 Ok(b.len() > 1 && x != y)
             }),

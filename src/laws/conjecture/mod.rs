@@ -107,7 +107,7 @@ pub struct Decision {
     pub sides: [Program; 2],
     /// How they compare. [`Claim::witness`] picks the input that refutes a claim.
     pub comparison: Comparison,
-    /// A certificate of the comparison that the kernel has accepted, or the limit in the way of one.
+    /// A certificate of the comparison that the kernel accepted, or the limit in the way of one.
     pub certificate: Result<Certificate>,
 }
 
