@@ -18,6 +18,7 @@ fn every_form_gives_the_same_demands() {
     for (text, options) in [
         ("a b 1250.5\nb \"São Paulo\" 3\n", ""),
         ("# a comment\n\n  a\t b   1250.5 # why\r\nb 'São Paulo' 3e0\r\nb a 0\r\na a 9\r\n", ""),
+        ("a,b,1250.5\nb,Sa\u{303}o Paulo,3\n", ""),
         ("a,b,1000\nb, São Paulo, 3\na,b,250.5,,\n", ""),
         ("Traffic in May\n\nsrc\tdst\tdemand\nA\tB\t1,250.5\nb\tsão\u{a0}paulo\t3\n", ""),
         ("\u{feff}sep=;\nQuelle;Ziel;Menge\na;b;1.250,5\n;;\nb;São Paulo;3\n", ""),
@@ -105,4 +106,18 @@ fn a_bad_file_is_refused_with_its_line() {
         3,
         "10 demands",
     );
+}
+
+#[test]
+fn what_is_ignored_or_assumed_is_noted() {
+    let folder = triangle();
+    for (text, note) in [
+        (",a,b\na,,1\nb,,", "empty cells are taken as 0 (1)"),
+        ("a b 1\na a 1", "to itself are ignored (1)"),
+        ("a b 1\na b 1", "repeat a pair are added to it (1)"),
+        ("Traffic\na b 1", "taken as headings: `Traffic`"),
+        ("a b 1\nb a 1kbps", "without a unit are taken as bits a second"),
+    ] {
+        assert!(folder.write("d", text).run(NET).err.contains(note), "{note}");
+    }
 }

@@ -175,6 +175,7 @@ fn what_is_no_routing_program_is_refused() {
     for (program, words) in [
         ("pt<-2 & pt<-4", "can copy a packet"),
         ("dup; pt<-2", "cannot have `dup`"),
+        ("let p = pt<-2  while pt=0 do p", "cannot have `dup`, `*`"),
         ("sw<-s2", "cannot set `sw`"),
         ("sw=1; pt<-2", "`sw=1` names no switch"),
         ("dst=h5; pt<-2", "`dst=h5` names no endpoint"),

@@ -175,7 +175,11 @@ impl SchemeArgs {
         for path in &self.routing {
             let (whole, names) = context.program_and_names(&context.read(path)?)?;
             // A whole network, such as `--emit-program` prints, gives its `p`.
-            let p = names.get("p").filter(|_| whole.has_star()).cloned().unwrap_or(whole);
+            let p = names
+                .get("p")
+                .filter(|_| whole.has_star() && whole.has_dup())
+                .cloned()
+                .unwrap_or(whole);
             let mut name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
             while named.iter().any(|(earlier, _)| *earlier == name) {
                 name.push('\'');

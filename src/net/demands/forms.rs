@@ -31,6 +31,8 @@ pub(super) struct Reader<'a> {
     pub entries: Vec<Entry>,
     /// The unit that a header gives.
     pub unit: Option<Unit>,
+    /// The cells of a matrix that are empty, other than on its diagonal.
+    pub gaps: usize,
     pub notes: Vec<String>,
 }
 
@@ -54,7 +56,15 @@ fn unit_in(heading: &str) -> Option<Unit> {
 
 impl<'a> Reader<'a> {
     pub fn new(source: &'a Source, topology: &'a Topology, limits: &'a Limits) -> Self {
-        Self { source, topology, limits, entries: Vec::new(), unit: None, notes: Vec::new() }
+        Self {
+            source,
+            topology,
+            limits,
+            entries: Vec::new(),
+            unit: None,
+            gaps: 0,
+            notes: Vec::new(),
+        }
     }
 
     fn error(&self, row: &Row, cause: impl Into<String>) -> Error {
@@ -207,6 +217,8 @@ impl<'a> Reader<'a> {
     }
 
     fn amounts(&mut self, row: &Row, from: u32, targets: &[u32], cells: &[String]) -> Result<()> {
+        self.gaps +=
+            targets.iter().zip(cells).filter(|(to, cell)| **to != from && cell.is_empty()).count();
         let mut given = targets.iter().zip(cells).filter(|(_, cell)| !is_void(cell));
         given.try_for_each(|(&to, cell)| self.add(row, from, to, cell))
     }

@@ -88,7 +88,7 @@ impl Demands {
             (None, Some(_)) => return Err(refusal("only a series with a hosts file has rows")),
             (None, None) => reader.labelled()?,
         }
-        let Reader { entries, unit: heading, notes: mut remarks, .. } = reader;
+        let Reader { entries, unit: heading, gaps, notes: mut remarks, .. } = reader;
         let mark = format.decimal.map_or_else(|| decimal_mark(source, &entries), Ok)?;
         let mut amounts = Vec::new();
         for Entry { line, amount, .. } in &entries {
@@ -127,6 +127,9 @@ impl Demands {
             return Err(refusal("every demand between two different nodes is zero"));
         }
         let demands = Self::new(list, limits).map_err(|e| e.at(&source.name))?;
+        if gaps > 0 {
+            remarks.push(format!("empty cells are taken as 0 ({gaps})"));
+        }
         if to_itself > 0 {
             remarks.push(format!("demands from a node to itself are ignored ({to_itself})"));
         }

@@ -11,6 +11,7 @@ use std::sync::OnceLock;
 
 use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
+use unicode_normalization::UnicodeNormalization;
 
 use crate::engine::graph::Graph;
 use crate::kernel::{Error, Prob, Result};
@@ -145,7 +146,8 @@ impl Topology {
         all.iter().map(|&capacity| (capacity / largest).to_f64().value().max(1e-12)).collect()
     }
 
-    /// The node of this name, or else the only one whose name differs just in case or spacing.
+    /// The node of this name, or else the only one whose name differs just in case, spacing or the
+    /// way in which its accents are encoded.
     fn number(&self, name: &str) -> Option<u32> {
         let index = || {
             let mut index = FxHashMap::<_, Option<u32>>::default();
@@ -191,7 +193,7 @@ impl Topology {
 }
 
 fn folded(name: &str) -> String {
-    name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
+    name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase().nfc().collect()
 }
 
 /// The first few of `names`, for a message.
