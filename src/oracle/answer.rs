@@ -178,7 +178,9 @@ impl<T: Into<Self>> From<Result<T>> for Answer {
     fn from(result: Result<T>) -> Self {
         match result {
             Ok(answer) => answer.into(),
-            Err(e) if matches!(e.kind(), ErrorKind::Limit(_)) => Self::Unsupported(e.to_string()),
+            Err(e) if matches!(e.kind(), ErrorKind::Limit(_) | ErrorKind::Unbounded) => {
+                Self::Unsupported(e.to_string())
+            }
             Err(e) => Self::Error(e.to_string()),
         }
     }

@@ -19,7 +19,7 @@ pub(crate) struct Case {
 }
 
 /// The cases of a run, in order, until enough of them have an answer.
-pub(crate) struct Cases {
+pub(super) struct Cases {
     oracle: Oracle,
     corpus: std::vec::IntoIter<(String, Request)>,
     g: Gen,
@@ -191,4 +191,41 @@ fn confirm(engine: &Engine, certificate: &Certificate) -> Result<()> {
         )),
         _ => e,
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::Statement;
+    use crate::parse;
+
+    #[test]
+    fn an_answer_that_the_kernel_rejects_ends_the_run() {
+        let (engine, p) = (Engine::default(), parse("(f<-1 + drop)*").unwrap());
+        let (_, mut forged) = engine.certify(&p, &HistorySet::initial(), Semantics::LIMIT).unwrap();
+        let Statement::Eval { result, .. } = &mut forged.statement else { unreachable!() };
+        *result = Dist::dirac(HistorySet::initial());
+        let error = unless_too_large(confirm(&engine, &forged)).unwrap_err();
+        assert!(error.to_string().starts_with("a fault in the oracle"), "{error}");
+    }
+
+    #[test]
+    fn a_loop_that_only_a_shortcut_ends_is_not_asked() {
+        let (program, input) = (parse("skip +[1] dup*").unwrap(), HistorySet::initial());
+        let request = Request::Eval { program, input, semantics: Semantics::LIMIT };
+        assert!(certified_answer(&Engine::default(), &request).is_ok());
+        let oracle = Oracle::new(&Fragment::default(), &Limits::default());
+        assert_eq!(unless_too_large(oracle.fair_answer(&request)), Ok(None));
+    }
+
+    #[test]
+    fn a_guarded_comparison_never_depends_on_sets_of_packets() {
+        let [left, right] = ["f=0 + f!=0", "skip + drop"].map(|text| parse(text).unwrap());
+        let request = Request::Compare { left, right };
+        for guarded in [false, true] {
+            let oracle =
+                Oracle::new(&Fragment { guarded, ..Default::default() }, &Limits::default());
+            assert_eq!(oracle.fair_answer(&request).unwrap().is_none(), guarded);
+        }
+    }
 }

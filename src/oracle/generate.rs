@@ -3,7 +3,8 @@
 use super::request::with_children;
 use super::{Fragment, Gen, Operation, Request, Shape};
 use crate::arbitrary::{below, pick, probability};
-use crate::kernel::{Basis, Dist, History, HistorySet, Kind, Program, Result, Semantics, Value};
+use crate::kernel::{Basis, Dist, History, HistorySet, Kind, Prob, Program, Result};
+use crate::kernel::{Semantics, Value};
 
 impl Fragment {
     /// A random request that it admits. Fails if it has no field or leaves nothing to ask.
@@ -242,7 +243,7 @@ impl Draw<'_> {
         let [a, b] = [(); 2].map(|()| self.part(universe));
         let (rest, r) = (self.dist(universe), probability(self.g));
         let even = |a, b| {
-            let half = crate::kernel::Prob::ratio(1, 2);
+            let half = Prob::ratio(1, 2);
             Dist::dirac(a).convex(&half, &Dist::dirac(b)).convex(&r, &rest)
         };
         let right = even(a.union(&b), a.intersection(&b));
@@ -275,7 +276,7 @@ impl Draw<'_> {
         let (free, weight) = (!self.fragment.guarded, probability(self.g));
         let choice =
             |p: &Program, q: &Program| Program::choice(weight.clone(), p.clone(), q.clone());
-        let (left, right) = match below(self.g, 8) {
+        let (left, right) = match below(self.g, 10) {
             0 if free => (par(&p, &q), p),
             1 if free => (seq(&p, &par(&q, &r)), par(&seq(&p, &q), &seq(&p, &r))),
             2 if free && self.shape.star => (p.clone().star(), par(&Program::skip(), &p)),
@@ -283,6 +284,12 @@ impl Draw<'_> {
             4 if self.shape.choice => (choice(&p, &Program::drop()), p),
             5 => (seq(&p, &q), seq(&q, &p)),
             6 => (seq(&self.test(), &p), p),
+            // Alike on each packet, but not in how the packets' fates are correlated.
+            7..9 if self.shape.choice => {
+                let (t, coin) = (self.shape.predicate(self.g, 1), choice(&q, &r));
+                let twice = Program::if_then_else(t, coin.clone(), coin.clone());
+                (twice.expect("a predicate"), coin)
+            }
             _ => (p, self.extend(q)),
         };
         match self.one_in(2) {

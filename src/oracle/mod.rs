@@ -44,6 +44,8 @@ pub use report::{Counterexample, Fault, Report, Tally, Topic};
 pub use request::{Operation, Request};
 pub use run::{Options, conform};
 
-pub(crate) use cases::{Case, Cases};
+pub(crate) use cases::Case;
 pub(crate) use report::printable;
 pub(crate) use run::{Reply, Runner, Subject};
+
+use cases::Cases;

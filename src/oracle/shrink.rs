@@ -75,6 +75,11 @@ fn parts(request: &Request) -> Vec<Request> {
                 |p: &Program, q: &Program| Request::Compare { left: p.clone(), right: q.clone() };
             all.extend(programs(left, &entries).iter().map(|p| compare(p, right)));
             all.extend(programs(right, &entries).iter().map(|q| compare(left, q)));
+            for twin in repeated(&Program::par([left.clone(), right.clone()])) {
+                all.extend(programs(&twin, &entries).iter().filter_map(|new| {
+                    Some(compare(&replaced(left, &twin, new)?, &replaced(right, &twin, new)?))
+                }));
+            }
             for p in left.kind().children() {
                 all.extend(right.kind().children().map(|q| compare(p, q)));
             }
@@ -100,7 +105,33 @@ fn options(semantics: Semantics) -> impl Iterator<Item = Semantics> {
 fn programs(p: &Program, entries: &BTreeSet<(Field, Value)>) -> BTreeSet<Program> {
     let mut atoms = vec![Program::skip(), Program::drop(), Program::dup()];
     atoms.extend(entries.iter().take(4).map(|(f, v)| Program::set(f.clone(), v.clone())));
-    p.shrink().chain(smaller(p, &atoms)).collect()
+    let mut all: BTreeSet<_> = p.shrink().chain(smaller(p, &atoms)).collect();
+    for twin in repeated(p) {
+        let simpler = twin.shrink().chain(smaller(&twin, &atoms));
+        all.extend(simpler.filter_map(|new| replaced(p, &twin, &new)));
+    }
+    all
+}
+
+/// The compound parts that occur more than once. A fault may need them to stay equal.
+fn repeated(p: &Program) -> BTreeSet<Program> {
+    let (mut once, mut twice, mut todo) = (BTreeSet::new(), BTreeSet::new(), vec![p]);
+    while let Some(part) = todo.pop() {
+        if once.insert(part) {
+            todo.extend(part.kind().children());
+        } else if part.size() > 1 {
+            twice.insert(part.clone());
+        }
+    }
+    twice
+}
+
+/// `p` with `new` for every `old`.
+fn replaced(p: &Program, old: &Program, new: &Program) -> Option<Program> {
+    if p == old {
+        return Some(new.clone());
+    }
+    with_children(p, p.kind().children().map(|q| replaced(q, old, new)).collect::<Option<_>>()?)
 }
 
 /// `p` with one compound part replaced by a part of that or by an atom. A condition of `if` or

@@ -8,29 +8,53 @@ use serde_json::value::RawValue;
 
 use super::cases::{certified_answer, unless_too_large};
 use super::judge::Judge;
-use super::{Answer, Case, Options, Request};
+use super::{Answer, Case, Cases, Options, Request};
 use crate::kernel::{Error, Rational, Result};
 use crate::syntax::{diagnostic::locate, parse_json};
-use crate::{Engine, Source};
+use crate::{Engine, Limits, Source};
 
 /// The version that this release writes, and the only one so far.
 const FORMAT: u64 = 1;
 
-/// Writes the header and `cases`, each of which has an answer.
-pub(crate) fn write(out: &mut dyn Write, options: &Options, cases: &[Case]) -> io::Result<()> {
-    let header = json!({
-        "format": FORMAT,
-        "kind": "probnetkat test vectors",
-        "generator": concat!("pnk ", env!("CARGO_PKG_VERSION")),
-        "seed": options.seed,
-        "cases": cases.len(),
-        "corpus": options.corpus,
-        "fragment": options.fragment,
-    });
-    writeln!(out, "{header}")?;
-    cases.iter().try_for_each(|Case { name, request, expected }| {
-        writeln!(out, "{}", json!({"name": name, "request": request, "expect": expected}))
-    })
+/// The vectors of a run, ready to be written.
+pub(crate) struct Export {
+    header: String,
+    pub lines: Vec<String>,
+    /// The cases that were left out as too large.
+    pub skipped: usize,
+}
+
+impl Export {
+    pub fn new(options: &Options, limits: &Limits) -> Result<Self> {
+        let (mut lines, mut skipped) = (Vec::new(), 0);
+        for case in Cases::new(options, limits)? {
+            match case? {
+                Case { expected: None, .. } => skipped += 1,
+                Case { name, request, expected } => {
+                    lines.push(
+                        json!({"name": name, "request": request, "expect": expected}).to_string(),
+                    );
+                }
+            }
+        }
+        if lines.is_empty() {
+            return Err(Error::input("there is no case to export"));
+        }
+        let header = json!({
+            "format": FORMAT,
+            "kind": "probnetkat test vectors",
+            "generator": concat!("pnk ", env!("CARGO_PKG_VERSION")),
+            "seed": options.seed,
+            "cases": lines.len(),
+            "corpus": options.corpus,
+            "fragment": options.fragment,
+        });
+        Ok(Self { header: header.to_string(), lines, skipped })
+    }
+
+    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        [&self.header].into_iter().chain(&self.lines).try_for_each(|line| writeln!(out, "{line}"))
+    }
 }
 
 /// The keys that tell a header, a vector and a bare request apart.

@@ -107,7 +107,7 @@ impl<'a> Child<'a> {
             }
             if Instant::now() > deadline {
                 let hint = match output.is_empty() {
-                    true => "is the output flushed after each answer?",
+                    true => "does it read line by line, and flush each answer?",
                     false => "an answer must end with a line break",
                 };
                 let cause = format!("no answer within {} s; {hint}", self.timeout.as_secs_f64());

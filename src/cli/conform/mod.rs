@@ -17,7 +17,7 @@ use serde_json::json;
 use super::{Context, Verdict};
 use crate::files::write_atomically;
 use crate::kernel::{Error, Rational, Result};
-use crate::oracle::{Case, Cases, Counterexample, Options, Report, Runner, vectors};
+use crate::oracle::{Case, Counterexample, Options, Report, Runner, vectors};
 use crate::syntax::parse_number;
 use crate::{Limits, Source};
 use child::Child;
@@ -43,13 +43,13 @@ pub(super) struct Args {
     #[arg(long)]
     no_corpus: bool,
     /// Accept a probability that is within EPS of the exact one, such as 1e-9
-    #[arg(long, value_name = "EPS", allow_negative_numbers = true)]
+    #[arg(long, value_name = "EPS", allow_hyphen_values = true)]
     tolerance: Option<String>,
     /// Count `unsupported` as a failure
     #[arg(long)]
     strict: bool,
     /// How long to wait for one answer; the first includes the time to start [default: 10]
-    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
+    #[arg(long, value_name = "SECONDS", allow_hyphen_values = true)]
     timeout: Option<String>,
     /// Also write a JUnit XML report to OUT
     #[arg(long, value_name = "OUT")]
@@ -111,19 +111,14 @@ fn replayed(argument: &str, context: &Context) -> Result<Vec<Case>> {
 }
 
 fn export(options: &Options, path: &Path, context: &Context) -> Result<Verdict> {
-    let mut cases = Cases::new(options, context.limits())?.collect::<Result<Vec<_>>>()?;
-    let drawn = cases.len();
-    cases.retain(|case| case.expected.is_some());
-    if cases.is_empty() {
-        return Err(Error::input("there is no case to export"));
-    }
+    let export = vectors::Export::new(options, context.limits())?;
     if path == Path::new("-") {
-        context.print_with(|out| vectors::write(out, options, &cases))?;
+        context.print_with(|out| export.write(out))?;
     } else {
-        write_atomically(path, |out| vectors::write(out, options, &cases))?;
-        let summary = json!({"exported": cases.len(), "skipped": drawn - cases.len()});
-        context
-            .answer(&summary, || format!("wrote {} vectors to {}", cases.len(), path.display()))?;
+        write_atomically(path, |out| export.write(out))?;
+        let count = export.lines.len();
+        let summary = json!({"exported": count, "skipped": export.skipped});
+        context.answer(&summary, || format!("wrote {count} vectors to {}", path.display()))?;
     }
     Ok(Verdict::Yes)
 }
