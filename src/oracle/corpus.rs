@@ -2,7 +2,7 @@
 //!
 //! They are written over the fields `f` and `g`, which stand for a fragment's first two.
 
-use super::{Fragment, Request, Shape};
+use super::{Fragment, Request, Shape, Topic};
 use crate::kernel::{Basis, Dist, HistorySet, Program, Semantics, Value};
 use crate::syntax::{parse, parse_dist, parse_histories, parse_set};
 use crate::{Limits, Source};
@@ -148,7 +148,21 @@ pub(super) fn within(fragment: &Fragment) -> Vec<(String, Request)> {
         let request = request.renamed(&|f, v| field(f).zip(value(v)).expect("just checked"))?;
         fragment.admits(&request).then_some(request)
     };
-    all().into_iter().filter_map(|(name, r)| Some((format!("corpus/{name}"), fitted(r)?))).collect()
+    let named = |(name, request)| Some((format!("corpus/{name}"), fitted(request)?));
+    interleaved(all().into_iter().filter_map(named).collect())
+}
+
+/// The primitives, and then each topic spread evenly, so that a short run reaches them all.
+fn interleaved(cases: Vec<(String, Request)>) -> Vec<(String, Request)> {
+    const PRIMITIVES: usize = 12;
+    let topics: Vec<_> = cases.iter().map(|(_, request)| Topic::of(request)).collect();
+    let place = |i: usize| {
+        let like = |range: &[Topic]| range.iter().filter(|topic| **topic == topics[i]).count();
+        (i >= PRIMITIVES).then(|| 1000 * like(&topics[PRIMITIVES..i]) / like(&topics[PRIMITIVES..]))
+    };
+    let mut placed: Vec<_> = cases.into_iter().enumerate().collect();
+    placed.sort_by_cached_key(|(i, _)| place(*i));
+    placed.into_iter().map(|(_, case)| case).collect()
 }
 
 fn all() -> Vec<(String, Request)> {

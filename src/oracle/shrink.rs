@@ -34,7 +34,10 @@ fn parts(request: &Request) -> Vec<Request> {
             steps.extend(advanced(program, input));
             steps.sort_by_key(|(p, _)| p.size());
             all.extend(steps.iter().map(|(p, a)| eval(p.clone(), a.clone(), *semantics)));
-            all.extend(input.shrink().map(|a| eval(program.clone(), a, *semantics)));
+            // The default input is easier to read than the empty one.
+            if *input != HistorySet::initial() {
+                all.extend(input.shrink().map(|a| eval(program.clone(), a, *semantics)));
+            }
             all.extend(options(*semantics).map(|s| eval(program.clone(), input.clone(), s)));
             // A smaller program may show the fault only on another input, or one step later.
             let Semantics { n, max_len } = *semantics;

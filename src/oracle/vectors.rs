@@ -72,11 +72,9 @@ struct Entry<'a> {
 /// computed again, and a file that has another is refused.
 pub(crate) fn read(source: &Source, engine: &Engine) -> Result<Vec<Case>> {
     let (mut cases, mut promised) = (Vec::new(), None::<usize>);
-    let mut values = serde_json::Deserializer::from_str(&source.text).into_iter::<&RawValue>();
     let (mut line, mut counted) = (1, 0);
-    while let Some(value) = values.next() {
-        let text = value.map_err(|error| syntax_error(source, &error))?.get();
-        let start = values.byte_offset() - text.len();
+    for text in entries(source).map_err(|error| syntax_error(source, &error))? {
+        let start = text.as_ptr().addr() - source.text.as_ptr().addr();
         line += source.text[counted..start].matches('\n').count();
         counted = start;
         let place = format!("{}, line {line}", source.name);
@@ -110,6 +108,22 @@ pub(crate) fn read(source: &Source, engine: &Engine) -> Result<Vec<Case>> {
         _ if cases.is_empty() => Err(Error::input("there is no case to replay").at(&source.name)),
         _ => Ok(cases),
     }
+}
+
+/// The JSON values of a file, and in place of an array its items, as slices of the text.
+fn entries(source: &Source) -> serde_json::Result<Vec<&str>> {
+    let mut all = Vec::new();
+    for value in serde_json::Deserializer::from_str(&source.text).into_iter::<&RawValue>() {
+        match value?.get() {
+            list if list.starts_with('[') => {
+                all.extend(
+                    serde_json::from_str::<Vec<&RawValue>>(list)?.into_iter().map(RawValue::get),
+                );
+            }
+            other => all.push(other),
+        }
+    }
+    Ok(all)
 }
 
 fn case(name: String, entry: &Entry, whole: &Source, engine: &Engine) -> Result<Case> {

@@ -31,7 +31,7 @@ fn pnk_serve_and_the_python_example_answer_every_case() {
 fn no_directed_case_is_skipped() {
     let (_, report) = json_report(&["--cases", "145"], &[PNK, "serve"]);
     assert_eq!(report["skipped"], 0);
-    assert_eq!(report["topics"]["compare"]["passed"], 12, "the corpus ends with these");
+    assert_eq!(report["topics"]["compare"]["passed"], 12, "the whole corpus was asked");
 }
 
 #[test]
@@ -101,7 +101,7 @@ fn the_junit_report_holds_the_failure_as_text() {
         assert_eq!(status.success(), failures.is_empty());
         (named("testcase").count(), failures)
     };
-    assert_eq!(junit(&[PNK, "serve"]), (4, vec![]));
+    assert_eq!(junit(&[PNK, "serve"]), (8, vec![]));
     let noisy = r"import sys; sys.stderr.buffer.write(b'</failure> & \0\x1b[1m\xef\xbf\xbf\xff')";
     let (tests, failures) = junit(&["python3", "-c", noisy]);
     assert!(tests == 1 && failures[0].contains("stderr    </failure> & "), "{failures:?}");

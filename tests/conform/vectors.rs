@@ -50,7 +50,8 @@ fn version_1_stays_readable() {
 #[test]
 fn a_file_reads_alike_however_it_was_saved() {
     let values = || VERSION_1.lines().map(|line| serde_json::from_str::<Json>(line).unwrap());
-    let forms: [Vec<u8>; 5] = [
+    let forms: [Vec<u8>; 6] = [
+        Json::from_iter(values()).to_string().into(),
         format!("\u{feff}\r\n{}", VERSION_1.replace('\n', "\r\n\r\n")).into(),
         VERSION_1.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         values().map(|value| format!("{value:#}\n")).collect::<String>().into(),
@@ -74,7 +75,7 @@ fn a_damaged_file_is_refused_with_its_place() {
         (format!("\n\n{wrong}"), "v.jsonl, line 3: `expect` is wrong"),
         (r#"{"op": "eval", "program": "skip", "maxlen": 2}"#.into(), "unknown field `maxlen`"),
         (r#"{"op": "eval", "program": "skip &"}"#.into(), "line 1: the program"),
-        ("[]".into(), "expected a JSON object"),
+        ("[1]".into(), "expected a JSON object"),
         ("\n".into(), "no case to replay"),
     ] {
         assert_refused(&replay(text), cause);
