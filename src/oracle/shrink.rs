@@ -6,7 +6,7 @@ use super::guarded::{Sugar, sugar};
 use super::request::with_children;
 use super::{Arbitrary, Fragment, Gen, Request};
 use crate::kernel::{Basis, Budget, Dist, Field, History, HistorySet, Kind, Program};
-use crate::kernel::{Semantics, Value, denote};
+use crate::kernel::{Scope, Semantics, Value, deciding_inputs, denote};
 
 impl Arbitrary for Request {
     fn arbitrary(g: &mut Gen) -> Self {
@@ -86,10 +86,23 @@ fn parts(request: &Request) -> Vec<Request> {
             for p in left.kind().children() {
                 all.extend(right.kind().children().map(|q| compare(p, q)));
             }
+            // A comparison is often wrong because one side is evaluated wrongly.
+            let deciding = deciding_inputs([left, right], Scope::default(), &small_budget());
+            for input in [HistorySet::initial()].into_iter().chain(deciding.into_iter().flatten()) {
+                all.extend([left, right].map(|p| Request::Eval {
+                    program: p.clone(),
+                    input: input.clone(),
+                    semantics: Semantics::LIMIT,
+                }));
+            }
             all.sort_by_key(Request::size);
         }
     }
     all
+}
+
+fn small_budget() -> Budget {
+    Budget::new(100_000, 64, 512)
 }
 
 fn options(semantics: Semantics) -> impl Iterator<Item = Semantics> {
@@ -169,8 +182,7 @@ fn advanced(p: &Program, a: &HistorySet) -> Vec<(Program, HistorySet)> {
         Kind::Star(body) => (body, body.clone()),
         _ => return Vec::new(),
     };
-    let budget = Budget::new(100_000, 64, 512);
-    let outputs = denote::<Dist>(first, a, Semantics::approximant(2), &budget);
+    let outputs = denote::<Dist>(first, a, Semantics::approximant(2), &small_budget());
     outputs.iter().flat_map(Dist::support).take(8).map(|b| (rest.clone(), b.clone())).collect()
 }
 
