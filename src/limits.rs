@@ -90,8 +90,11 @@ impl Limits {
 
     /// Refuses a program that is too deep or too large.
     pub(crate) fn admit(&self, program: &Program) -> Result<()> {
-        self.admit_depth(program.depth())?;
-        match program.size() <= self.size {
+        self.admit_depth(program.depth()).and_then(|()| self.admit_size(program.size()))
+    }
+
+    pub(crate) fn admit_size(&self, nodes: u64) -> Result<()> {
+        match nodes <= self.size {
             true => Ok(()),
             false => Err(Error::limit("size", self.size, "syntax nodes after `let` expansion")),
         }

@@ -3,10 +3,9 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use dashu_ratio::RBig;
-
 use super::code::{Code, Compiler, Node, Op};
 use super::guards::Guards;
+use super::number::Lazy;
 use super::star::LoopMemory;
 use super::store::{self, Entries, Law, Set, Store, Tally, Trace, normalised};
 use super::symbols::Symbols;
@@ -57,12 +56,11 @@ impl<'a> Evaluator<'a> {
     pub(crate) fn run(&mut self, a: &HistorySet) -> Result<Dist> {
         let input = self.store.import(&self.semantics.cut(a))?;
         let law = self.apply(self.root, input)?;
-        self.budget.spend(law.iter().map(|(set, _)| 32 + 8 * set.len()).sum())?;
-        self.store.export(&law)
+        self.store.export(law, self.budget)
     }
 
     pub(super) fn apply(&mut self, node: u32, set: Set) -> Result<Law> {
-        self.push(node, vec![(set, RBig::ONE)])
+        self.push(node, vec![(set, Lazy::ONE)])
     }
 
     /// `law >>= ⟦node⟧`. The weights of `law` may sum to less than 1.
@@ -85,9 +83,10 @@ impl<'a> Evaluator<'a> {
             Node::Seq(nodes) => nodes.iter().try_fold(law, |law, node| self.push(*node, law)),
             Node::Choice(branches) => {
                 for &(r, branch) in branches {
+                    let r = Lazy::from(&code.weights[r]);
                     budget.spend(law.iter().map(|(set, _)| 8 + set.len() / 8).sum())?;
                     for (set, weight) in self.push(branch, law.clone())? {
-                        sum.add(set, weight * &code.weights[r], budget)?;
+                        sum.add(set, weight.product(&r, budget)?, budget)?;
                     }
                 }
                 Ok(sum.finish())
@@ -95,7 +94,7 @@ impl<'a> Evaluator<'a> {
             Node::Par(branches, guards) => {
                 for (set, weight) in law {
                     for (union, p) in self.parallel(branches, guards, &set)? {
-                        sum.add(union, p * &weight, budget)?;
+                        sum.add(union, p.product(&weight, budget)?, budget)?;
                     }
                 }
                 Ok(sum.finish())
@@ -171,11 +170,15 @@ impl<'a> Evaluator<'a> {
             }
             self.budget.hold(0, certain.len().max(held))?;
         }
-        random.into_iter().try_fold(vec![(normalised(certain), RBig::ONE)], |left, right| {
+        random.into_iter().try_fold(vec![(normalised(certain), Lazy::ONE)], |left, right| {
             let mut product = Tally::default();
             for (a, p) in &left {
                 for (b, q) in &right {
-                    product.add(normalised([&a[..], b].concat()), p * q, self.budget)?;
+                    product.add(
+                        normalised([&a[..], b].concat()),
+                        p.product(q, self.budget)?,
+                        self.budget,
+                    )?;
                 }
             }
             Ok(product.finish())

@@ -67,7 +67,7 @@ impl Engine {
             let mut evaluator =
                 Evaluator::compile(program, forget, Semantics { n, max_len }, &self.limits, budget);
             let mu = with_stack(program.depth(), || evaluator.run(input))?;
-            budget.spend(program.size().min(1 << 20) as usize)?;
+            budget.spend(2000 + program.size().min(1 << 20) as usize)?;
             let terms = mu.iter().map(|(a, p)| import(&query.of(a)) * import(p));
             Ok(export(&terms.fold(RBig::ZERO, |sum, term| sum + term)))
         };

@@ -61,7 +61,7 @@ pub(super) fn scaled(r: &RBig, scale: &UBig) -> UBig {
 }
 
 /// A non-negative rational whose gcd is put off until [`Lazy::reduced`].
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(super) struct Lazy {
     pub numer: UBig,
     pub denom: UBig,
@@ -80,8 +80,24 @@ impl From<&RBig> for Lazy {
 }
 
 impl Lazy {
+    pub const ONE: Self = Self { numer: UBig::ONE, denom: UBig::ONE };
+
+    /// Reduces a short number, for which that is cheap. Most then never grow long.
+    pub fn tidy(&mut self) {
+        if self.words() <= 4 {
+            let shared = (&self.denom).gcd(&self.numer);
+            self.numer /= &shared;
+            self.denom /= shared;
+        }
+    }
+
     pub fn words(&self) -> usize {
         words(&self.denom).max(words(&self.numer))
+    }
+
+    /// The product, paid for.
+    pub fn product(&self, other: &Self, budget: &Budget) -> Result<Self> {
+        budget.spend(2 + self.words() * other.words() / 16).map(|()| self.times(other))
     }
 
     pub fn times(&self, other: &Self) -> Self {
@@ -90,7 +106,7 @@ impl Lazy {
 
     /// Adds `other` over the least common denominator, and returns the steps that this took.
     pub fn add(&mut self, other: Self) -> usize {
-        let linear = 2 + other.words() / 8;
+        let linear = 2 + other.words() / 16;
         if self.numer.is_zero() {
             *self = other;
         } else if self.denom == other.denom {
@@ -98,7 +114,7 @@ impl Lazy {
         } else if !other.numer.is_zero() {
             let shared = (&self.denom).gcd(&other.denom);
             let (mine, theirs) = (&other.denom / &shared, &self.denom / &shared);
-            let steps = words(&mine) * self.words() / 4;
+            let steps = words(&mine) * self.words() / 8;
             self.numer = &self.numer * &mine + other.numer * theirs;
             self.denom *= mine;
             return linear + steps;

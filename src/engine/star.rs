@@ -2,14 +2,13 @@
 
 use std::rc::Rc;
 
-use dashu_ratio::RBig;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::code::{Loop, Node};
 use super::eval::Evaluator;
 use super::graph::Graph;
-use super::number::{Lazy, Sum, cost};
+use super::number::{Lazy, Sum};
 use super::solve::solve;
 use super::store::{Law, Set, Tally, Trace, normalised};
 use super::symbols::{Interner, Weights, intern};
@@ -46,7 +45,7 @@ type Step = (u32, Set, u32);
 /// The whole chain of a star.
 struct Explored {
     space: Space,
-    start: Vec<(u32, RBig)>,
+    start: Vec<(u32, Lazy)>,
     /// The moves of the transient states; the settled ones have none here.
     graph: Graph,
     transient: Vec<bool>,
@@ -56,7 +55,7 @@ impl Evaluator<'_> {
     /// `law >>= ⟦loop⟧`, less the histories that the loop's rest would drop.
     pub(super) fn iterate(&mut self, node: u32, iteration: Loop, law: Law) -> Result<Law> {
         let key = match &law[..] {
-            [(set, weight)] if weight.is_one() => Some((node, set.clone())),
+            [(set, weight)] if *weight == Lazy::ONE => Some((node, set.clone())),
             _ => None,
         };
         let size = |law: &Law| law.iter().map(|(set, _)| 8 + set.len()).sum::<usize>();
@@ -103,7 +102,7 @@ impl Evaluator<'_> {
         self.limits.admit_states(space.states.len(), "states in a loop").map(|()| number)
     }
 
-    fn begin(&mut self, iteration: Loop, law: Law) -> Result<(Space, Vec<(u32, RBig)>)> {
+    fn begin(&mut self, iteration: Loop, law: Law) -> Result<(Space, Vec<(u32, Lazy)>)> {
         let (sets, states, weights, steps) = Default::default();
         let mut space = Space { iteration, sets, held: 0, states, weights, steps };
         let mut start = Vec::new();
@@ -125,7 +124,11 @@ impl Evaluator<'_> {
             {
                 let kept = self.keep(space.iteration.rest, &set)?;
                 space.held += 4 + kept.len();
-                steps.push((self.set(space, set)?, kept, space.weights.intern(p)));
+                steps.push((
+                    self.set(space, set)?,
+                    kept,
+                    space.weights.intern(p.reduced(self.budget)?),
+                ));
             }
             space.steps.insert(current, steps.into());
         }
@@ -140,10 +143,10 @@ impl Evaluator<'_> {
     /// The law of `seen` after `n` steps.
     fn unroll(&mut self, iteration: Loop, law: Law, n: u32) -> Result<Law> {
         let (mut space, start) = self.begin(iteration, law)?;
-        let mut now: IndexMap<u32, RBig, FxBuildHasher> = start.into_iter().collect();
+        let mut now: IndexMap<u32, Lazy, FxBuildHasher> = start.into_iter().collect();
         let mut result = Tally::default();
         for _ in 0..n {
-            let mut next = IndexMap::<u32, RBig, FxBuildHasher>::default();
+            let mut next = IndexMap::<u32, Lazy, FxBuildHasher>::default();
             for (&state, weight) in &now {
                 let (current, seen) = space.states[state as usize];
                 if space.sets[current as usize].is_empty() {
@@ -151,10 +154,11 @@ impl Evaluator<'_> {
                     continue;
                 }
                 for (to, p) in self.moves(&mut space, state)? {
-                    self.budget.spend(2 * cost(weight))?;
-                    *next.entry(to).or_default() += weight * &space.weights[p];
+                    let mass = weight.product(&Lazy::from(&space.weights[p]), self.budget)?;
+                    self.budget.spend(next.entry(to).or_default().add(mass))?;
                 }
             }
+            next.values_mut().for_each(Lazy::tidy);
             if std::mem::replace(&mut now, next) == now {
                 break;
             }
@@ -219,8 +223,7 @@ impl Evaluator<'_> {
     fn absorb(&mut self, iteration: Loop, law: Law) -> Result<Law> {
         let Explored { space, start, graph, transient } = self.explore(iteration, law)?;
         let mut absorbed = IndexMap::<u32, Sum, FxBuildHasher>::default();
-        let start = start.iter().map(|(state, weight)| (*state, Lazy::from(weight)));
-        solve(&graph, &space.weights, start, self.budget, |state, mass| {
+        solve(&graph, &space.weights, start.into_iter(), self.budget, |state, mass| {
             if transient[state as usize] {
                 return Ok(());
             }
@@ -228,7 +231,7 @@ impl Evaluator<'_> {
         })?;
         self.budget.hold(absorbed.len(), 0)?;
         let outcome = |(seen, mass): (u32, Sum)| {
-            Ok((space.sets[seen as usize].clone(), mass.total(self.budget)?))
+            Ok((space.sets[seen as usize].clone(), Lazy::from(&mass.total(self.budget)?)))
         };
         absorbed.into_iter().map(outcome).collect()
     }
@@ -238,15 +241,14 @@ impl Evaluator<'_> {
         let first = |node: u32| &self.code.nodes[node as usize];
         let Node::Seq(parts) = first(self.root) else { unreachable!("a loop comes with its rest") };
         let &Node::Loop(iteration) = first(parts[0]) else { unreachable!("the star is first") };
-        let law = vec![(self.store.import(input)?, RBig::ONE)];
+        let law = vec![(self.store.import(input)?, Lazy::ONE)];
         let Explored { space, start, graph, transient } = self.explore(iteration, law)?;
         let sets = space.states.iter().flat_map(|&(current, seen)| [current, seen]);
         self.store.admit(sets.map(|set| &space.sets[set as usize]))?;
         let sets: Vec<_> = space.sets.iter().map(|set| self.store.export_set(set)).collect();
         let ranks = graph.distances(|state| !transient[state as usize]);
         let mut chain = Chain { input: input.clone(), transient: Vec::new(), settled: Vec::new() };
-        let start = start.iter().map(|(state, weight)| (*state, Lazy::from(weight)));
-        solve(&graph, &space.weights, start, self.budget, |state, visits| {
+        solve(&graph, &space.weights, start.into_iter(), self.budget, |state, visits| {
             let (current, seen) = space.states[state as usize];
             let (current, seen) = (sets[current as usize].clone(), sets[seen as usize].clone());
             match ranks[state as usize].expect("every state reaches a settled one") {

@@ -1,10 +1,9 @@
 //! Interned packets and histories with shared tails: a history is two numbers.
 
-use dashu_ratio::RBig;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::number::{cost, export};
+use super::number::{Lazy, export};
 use super::symbols::{Interner, Symbols, intern};
 use crate::Limits;
 use crate::kernel::{Budget, Dist, Error, History, HistorySet, Packet, Result};
@@ -44,28 +43,28 @@ pub(super) fn normalised(mut traces: Vec<Trace>) -> Set {
 }
 
 /// A distribution: distinct sets with positive weights.
-pub(super) type Law = Vec<(Set, RBig)>;
+pub(super) type Law = Vec<(Set, Lazy)>;
 
 /// A [`Law`] being added up.
 #[derive(Default)]
 pub(super) struct Tally {
-    weights: IndexMap<Set, RBig, FxBuildHasher>,
+    weights: IndexMap<Set, Lazy, FxBuildHasher>,
     histories: usize,
 }
 
 impl Tally {
-    pub fn add(&mut self, set: Set, weight: RBig, budget: &Budget) -> Result<()> {
+    pub fn add(&mut self, set: Set, weight: Lazy, budget: &Budget) -> Result<()> {
         let size = set.len();
         let total = self.weights.entry(set).or_insert_with(|| {
             self.histories += size;
-            RBig::ZERO
+            Lazy::default()
         });
-        *total = if total.is_zero() { weight } else { &*total + weight };
-        budget.spend(4 + size / 2 + cost(total))?;
+        budget.spend(10 + size / 2 + total.add(weight))?;
         budget.hold(self.weights.len(), self.histories)
     }
 
-    pub fn finish(self) -> Law {
+    pub fn finish(mut self) -> Law {
+        self.weights.values_mut().for_each(Lazy::tidy);
         self.weights.into_iter().collect()
     }
 }
@@ -143,7 +142,9 @@ impl<'a> Store<'a> {
                     packet.iter().map(|(f, v)| self.symbols.entry(f, v)).collect();
                 entries.sort_unstable();
                 let tail = trace.map_or(Ok(0), |older| self.record(older))?;
-                trace = Some(Trace { head: self.packet(&entries)?, tail });
+                let head = self.packet(&entries)?;
+                self.exported_packets.entry(head).or_insert_with(|| packet.clone());
+                trace = Some(Trace { head, tail });
             }
             Ok(trace.expect("a history is not empty"))
         });
@@ -177,11 +178,14 @@ impl<'a> Store<'a> {
         self.exported_histories.entry(trace).or_insert_with(build).clone()
     }
 
-    pub fn export(&mut self, law: &Law) -> Result<Dist> {
+    pub fn export(&mut self, law: Law, budget: &Budget) -> Result<Dist> {
         self.admit(law.iter().map(|(set, _)| set))?;
-        let total = law.iter().fold(RBig::ZERO, |total, (_, weight)| total + weight);
-        assert!(total.is_one(), "the engine lost or made mass");
-        let outcomes = law.iter().map(|(set, p)| (self.export_set(set), export(p)));
+        let (mut total, mut outcomes) = (Lazy::default(), Vec::new());
+        for (set, weight) in law {
+            budget.spend(32 + 8 * set.len() + total.add(weight.clone()))?;
+            outcomes.push((self.export_set(&set), export(&weight.reduced(budget)?)));
+        }
+        assert!(total.numer == total.denom, "the engine lost or made mass");
         Ok(Dist::from_normalised(outcomes))
     }
 }

@@ -60,3 +60,8 @@ impl Budget {
         Ok(())
     }
 }
+
+/// The steps that it takes to find one history's place among `count` things.
+pub(super) fn search_cost(count: usize) -> usize {
+    4 * (count.max(2).ilog2() as usize)
+}

@@ -2,7 +2,9 @@
 
 use im::OrdMap;
 
-use super::{Budget, Error, HistorySet, Prob, Rational, Result};
+use super::budget::search_cost;
+use super::number::require_total_one;
+use super::{Budget, HistorySet, Prob, Rational, Result};
 
 /// A probability distribution of finite support: positive weights that sum to 1.
 #[derive(Clone, Debug)]
@@ -19,14 +21,12 @@ impl<T: Ord + Clone> Finite<T> {
 
     /// Σ r·δₐ, if the weights are non-negative and sum to 1. Repeated outcomes add up.
     pub fn new(weighted: impl IntoIterator<Item = (T, Rational)>) -> Result<Self> {
+        let weighted = weighted.into_iter().map(|(a, r)| Ok((a, Prob::new(r)?)));
+        let weighted: Vec<_> = weighted.collect::<Result<_>>()?;
+        require_total_one(weighted.iter().map(|(_, r)| &**r))?;
         let mut sum = Self(OrdMap::new());
-        for (a, r) in weighted {
-            sum.add(&a, &*Prob::new(r)?);
-        }
-        match sum.mass(|_| true) {
-            total if total == Rational::one() => Ok(sum),
-            total => Err(Error::input(format!("the weights sum to {total:.80}, not to 1"))),
-        }
+        weighted.iter().for_each(|(a, r)| _ = sum.add(a, r));
+        Ok(sum)
     }
 
     /// For the engine's answers, whose outcomes are distinct and whose sum it has checked. The
@@ -113,7 +113,7 @@ impl<T: Ord + Clone> Finite<T> {
         for (r, part) in parts {
             for (a, s) in part?.iter() {
                 let weight = r * s;
-                budget.spend(weight.cost() + 4 * size(a))?;
+                budget.spend(weight.cost() + size(a) * search_cost(sum.len()))?;
                 if sum.add(a, &weight) {
                     histories += size(a);
                     budget.hold(sum.len(), histories)?;

@@ -10,7 +10,7 @@ use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 
-use super::{Error, Result};
+use super::{Budget, Error, Result};
 
 /// A rational in lowest terms. Division by zero panics, as it does for integers.
 ///
@@ -22,7 +22,11 @@ pub struct Rational(BigRational);
 impl Rational {
     /// `numer / denom`. Panics if `denom` is zero.
     pub fn new(numer: impl Into<BigInt>, denom: impl Into<BigInt>) -> Self {
-        Self(BigRational::new(numer.into(), denom.into()))
+        let (numer, denom) = (numer.into(), denom.into());
+        assert!(!denom.is_zero(), "a zero denominator");
+        let common =
+            BigInt::from_biguint(denom.sign(), gcd(numer.magnitude(), denom.magnitude()).0);
+        Self(BigRational::new_raw(numer / &common, denom / common))
     }
 
     /// Skips the gcd. A caller that is wrong about lowest terms makes equal numbers look unequal,
@@ -64,7 +68,7 @@ impl Rational {
 
     /// The steps that an operation on this number costs: its gcd is quadratic.
     pub(super) fn cost(&self) -> usize {
-        (self.denom().bits() as usize / 64 + 4).pow(2)
+        (words(self.denom().magnitude()) + 3).pow(2)
     }
 }
 
@@ -147,6 +151,37 @@ impl fmt::Debug for Rational {
     }
 }
 
+/// The length of `n` in 64-bit words.
+fn words(n: &BigUint) -> usize {
+    n.bits() as usize / 64 + 1
+}
+
+/// The gcd, and the steps that it took. Euclid's algorithm is quick if one number is short or the
+/// two share their long factor, which the binary one of `num-bigint` is not.
+fn gcd(a: &BigUint, b: &BigUint) -> (BigUint, usize) {
+    let (mut a, mut b, mut steps) = (a.clone(), b.clone(), 0);
+    while !b.is_zero() {
+        steps += words(&a) / 8 + 1;
+        a %= &b;
+        std::mem::swap(&mut a, &mut b);
+    }
+    (a, steps)
+}
+
+/// Succeeds if the weights, which are not negative, sum to 1.
+pub(super) fn require_total_one<'a>(weights: impl Iterator<Item = &'a Rational>) -> Result<()> {
+    let (mut total, budget) = (Fraction::default(), Budget::new(100_000_000, 0, 0));
+    for weight in weights {
+        let too_long = |_| Error::input("the weights have too long a common denominator to add up");
+        total.add(&weight.into(), &budget).map_err(too_long)?;
+    }
+    match total.denom.bits() {
+        _ if total.numer == total.denom => Ok(()),
+        ..1000 => Err(Error::input(format!("the weights sum to {}, not to 1", total.reduced()))),
+        _ => Err(Error::input("the weights do not sum to 1")),
+    }
+}
+
 /// A rational between 0 and 1.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Prob(Rational);
@@ -155,7 +190,7 @@ impl Prob {
     /// `r`, if it lies between 0 and 1.
     pub fn new(r: Rational) -> Result<Self> {
         if r.is_negative() || r.numer() > r.denom() {
-            return Err(Error::input(format!("the probability {r} is not between 0 and 1")));
+            return Err(Error::input(format!("the probability {r:.80} is not between 0 and 1")));
         }
         Ok(Self(r))
     }
@@ -167,7 +202,7 @@ impl Prob {
 
     /// 1 − r.
     pub fn complement(&self) -> Self {
-        Self(&Rational::one() - &self.0)
+        Self(Rational(BigRational::new_raw(self.denom() - self.numer(), self.denom().clone())))
     }
 }
 
@@ -186,8 +221,8 @@ impl fmt::Display for Prob {
 
 /// A non-negative rational that is never reduced, for the long numbers in certificates.
 ///
-/// A sum needs only the gcd of the two denominators, and Euclid's algorithm finds that in a few
-/// steps when they share their long factor, as the solutions of one linear system do.
+/// A sum needs only the gcd of the two denominators, and those of one linear system's solutions
+/// share their long factor.
 #[derive(Clone, Debug)]
 pub struct Fraction {
     numer: BigUint,
@@ -214,14 +249,9 @@ impl Fraction {
     }
 
     /// Adds `other`, over the least common denominator.
-    pub(super) fn add(&mut self, other: &Self, budget: &super::Budget) -> Result<()> {
-        let words = |n: &BigUint| n.bits() as usize / 64 + 1;
-        budget.spend(words(&self.numer) * words(&other.numer) / 64)?;
-        let (mut gcd, mut rest) = (self.denom.clone(), other.denom.clone());
-        while !rest.is_zero() {
-            budget.spend(words(&gcd) / 16 + 1)?;
-            (gcd, rest) = (rest.clone(), gcd % rest);
-        }
+    pub(super) fn add(&mut self, other: &Self, budget: &Budget) -> Result<()> {
+        let (gcd, steps) = gcd(&self.denom, &other.denom);
+        budget.spend(steps + words(&self.denom) * words(&other.denom) / 8)?;
         let (mine, theirs) = (&other.denom / &gcd, &self.denom / &gcd);
         self.numer = &self.numer * &mine + &other.numer * theirs;
         self.denom *= mine;

@@ -3,8 +3,9 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
+use super::number::require_total_one;
 use super::packet::from_ord;
-use super::{Error, Field, Prob, Rational, Result, Value};
+use super::{Error, Field, Prob, Result, Value};
 
 /// The outermost construct of a [`Program`].
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -136,10 +137,7 @@ impl Program {
     /// `choose { r: p, … }`, if the weights sum to 1. Of one program it is that program.
     pub fn choose(branches: impl IntoIterator<Item = (Prob, Self)>) -> Result<Self> {
         let mut branches: Vec<_> = branches.into_iter().collect();
-        let total: Rational = branches.iter().map(|(r, _)| Rational::clone(r)).sum();
-        if total != Rational::one() {
-            return Err(Error::input(format!("the weights sum to {total:.80}, not to 1")));
-        }
+        require_total_one(branches.iter().map(|(r, _)| &**r))?;
         Ok(match branches.len() {
             1 => branches.remove(0).1,
             _ => Self::new(Kind::Choice(branches)),

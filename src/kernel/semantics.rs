@@ -1,5 +1,6 @@
 //! Figure 2, over a monad, and the approximants of §8. This is the reference: never optimise it.
 
+use super::budget::search_cost;
 use super::{Budget, Dist, Error, HistorySet, Kind, Prob, Program, Rational, Result};
 
 /// Which meaning of a program is asked for. The default is the exact limit ⟦p⟧.
@@ -145,8 +146,8 @@ pub(super) fn figure2<M: Monad>(
     sub: &mut Meaning<'_, M>,
 ) -> Result<M> {
     // New histories take memory as well as time, and are priced for it.
-    let price = if matches!(p.kind(), Kind::Set(..) | Kind::Dup) { 100 } else { 2 };
-    budget.spend(2 + price * a.len())?;
+    let price = if matches!(p.kind(), Kind::Set(..) | Kind::Dup) { 25 } else { 1 };
+    budget.spend(2 + price * a.len() * search_cost(a.len()))?;
     match p.kind() {
         Kind::Drop => Ok(M::unit(HistorySet::empty())),
         Kind::Skip => Ok(M::unit(a.clone())),

@@ -7,7 +7,7 @@ use logos::{Lexer, Logos};
 use super::diagnostic::locate;
 use super::lexer::Token;
 use super::parse_number;
-use crate::kernel::{Error, Field, KEYWORDS, Prob, Result, Value};
+use crate::kernel::{Budget, Error, Field, KEYWORDS, Prob, Rational, Result, Value};
 use crate::{Limits, Source};
 
 pub(super) struct Cursor<'a> {
@@ -18,13 +18,22 @@ pub(super) struct Cursor<'a> {
     pub span: Range<usize>,
     /// Where the token before this one ended.
     pub previous_end: usize,
+    /// Pays for long numbers, whose gcds are slow.
+    budget: Budget,
 }
 
 impl<'a> Cursor<'a> {
     pub fn new(source: &'a Source, limits: &'a Limits) -> Self {
         let lexer = Token::lexer(&source.text);
-        let mut cursor =
-            Self { source, limits, lexer, token: Token::End, span: 0..0, previous_end: 0 };
+        let mut cursor = Self {
+            source,
+            limits,
+            lexer,
+            token: Token::End,
+            span: 0..0,
+            previous_end: 0,
+            budget: limits.budget(),
+        };
         cursor.advance();
         cursor
     }
@@ -130,7 +139,9 @@ impl<'a> Cursor<'a> {
         if self.eat(Token::Percent) {
             text.push('%');
         }
-        let probability = parse_number(&text, self.limits).and_then(Prob::new);
+        let paid =
+            |r: Rational| self.budget.spend((r.denom().bits() as usize / 48).pow(2)).map(|()| r);
+        let probability = parse_number(&text, self.limits).and_then(paid).and_then(Prob::new);
         probability.map_err(|e| self.error(self.since(start), &e, None))
     }
 }

@@ -36,13 +36,15 @@ fn measure(source: &Source, limits: &Limits) -> Result<usize> {
     /// The levels around a program in a certificate or a request.
     const WRAPPING: usize = 8;
     let (mut depth, mut deepest, mut digits, mut objects, mut arrays) = (0usize, 0, 0, 0, 0u64);
-    let (mut in_string, mut escaped) = (false, false);
+    let (mut in_string, mut escaped, budget) = (false, false, limits.budget());
     for (at, byte) in source.text.bytes().enumerate() {
         digits = if byte.is_ascii_digit() { digits + 1 } else { 0 };
         let verdict = match byte {
             _ if digits > limits.digits => {
                 Err(Error::limit("digits", limits.digits, "digits in a number"))
             }
+            // Reading a number is quadratic in its length. The longer ones of certificates are not reduced.
+            _ if digits > 100 => budget.spend(digits * 100 / limits.digits.max(10_000)),
             _ if in_string => {
                 (in_string, escaped) = (escaped || byte != b'"', !escaped && byte == b'\\');
                 continue;

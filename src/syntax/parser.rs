@@ -33,8 +33,14 @@ impl Parsed {
 /// Parses any number of `let NAME = EXPR` and at most one expression, with `known` in scope.
 pub fn parse_source(source: &Source, known: &Definitions, limits: &Limits) -> Result<Parsed> {
     let at = Cursor::new(source, limits);
-    let mut parser =
-        Parser { at, definitions: known.clone(), warnings: Vec::new(), depth: 0, operator: None };
+    let mut parser = Parser {
+        at,
+        definitions: known.clone(),
+        warnings: Vec::new(),
+        depth: 0,
+        operands: 0,
+        operator: None,
+    };
     while parser.at.eat_word("let") {
         let name = parser.at.name()?;
         parser.at.expect(Token::Equal, "`=`")?;
@@ -63,6 +69,8 @@ struct Parser<'a> {
     definitions: Definitions,
     warnings: Vec<String>,
     depth: usize,
+    /// The operands read so far, in all definitions.
+    operands: u64,
     /// The depth and place of the first outermost binary operator in the body being read.
     operator: Option<(usize, Range<usize>)>,
 }
@@ -136,8 +144,10 @@ impl Parser<'_> {
     /// Every recursion of the grammar passes through here.
     fn negation(&mut self) -> Result<Program> {
         self.depth += 1;
-        let deep = self.at.limits.admit_depth(self.depth);
-        deep.map_err(|cause| self.at.error(self.at.span.clone(), &cause, None))?;
+        self.operands += 1;
+        let limits = self.at.limits;
+        let within = limits.admit_depth(self.depth).and_then(|()| limits.admit_size(self.operands));
+        within.map_err(|cause| self.at.error(self.at.span.clone(), &cause, None))?;
         let start = self.at.span.start;
         let program = recurse(|| match self.at.eat(Token::Not) {
             true => {
