@@ -91,8 +91,11 @@ impl Context {
     /// Writes to standard output. A reader that has gone away is not an error.
     pub fn print_with(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
         self.clear_progress();
-        let mut out = BufWriter::new(io::stdout().lock());
+        let mut out = BufWriter::new(Interruptible(io::stdout().lock(), &self.interrupted));
         match write(&mut out).and_then(|()| out.flush()) {
+            Err(_) if self.interrupted.load(Relaxed) => {
+                Err(Error::new(ErrorKind::Cancelled, "interrupted"))
+            }
             Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
                 Err(Error::input(format!("cannot write the output: {cause}")))
             }
@@ -137,6 +140,22 @@ impl Context {
 impl Drop for Context {
     fn drop(&mut self) {
         self.progress.clear();
+    }
+}
+
+/// A writer that fails once the flag is set.
+struct Interruptible<'a, W>(W, &'a AtomicBool);
+
+impl<W: Write> Write for Interruptible<'_, W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match self.1.load(Relaxed) {
+            true => Err(io::Error::other("interrupted")),
+            false => self.0.write(&bytes[..bytes.len().min(1 << 14)]),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
     }
 }
 

@@ -77,5 +77,14 @@ pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
         "query": query.to_string(), "monotone": query.is_monotone(), "max_len": args.max_len,
         "approximants": approximants, "limit": value,
     });
-    context.answer(&json, || table(&rows)).map(|()| Verdict::Yes)
+    let text = || match &limit {
+        Limit::Exact(value) if rows.len() == 2 && readable(value) == value.to_string() => {
+            format!("E[{query}] = {value}")
+        }
+        Limit::Exact(value) if rows.len() == 2 => {
+            format!("E[{query}] = {value} ({})", readable(value))
+        }
+        _ => table(&rows),
+    };
+    context.answer(&json, text).map(|()| Verdict::Yes)
 }

@@ -82,7 +82,7 @@ impl RunArgs {
     /// Says on standard error that a result is not the whole exact limit, if so.
     pub fn label(&self, context: &Context) {
         if self.n.is_some() || self.max_len.is_some() {
-            context.remark("note", format_args!("this is about {}", describe(self.semantics())));
+            context.remark("note", format_args!("computed from {}", describe(self.semantics())));
         }
     }
 }

@@ -183,8 +183,19 @@ impl Pair<'_> {
         // The label π::π is needed only where outputs of different packets would merge.
         let plain: Vec<History> = input.iter().map(|h| h.head().clone().into()).collect();
         if separates(&plain)? {
-            input = minimal(plain, &mut separates)?;
+            input = plain;
         }
+        for i in 0..input.len() {
+            for (field, _) in input[i].head().clone().iter() {
+                let mut plainer = input.clone();
+                let cleared = input[i].iter().map(|packet| packet.with(field, &0.into()));
+                plainer[i] = History::new(cleared).expect("as long as before");
+                if separates(&plainer)? {
+                    input = plainer;
+                }
+            }
+        }
+        let input = minimal(input, &mut separates)?;
         let mut open = self.separation(lower, &input)?.expect("shrinking keeps the separation").0;
         let input: HistorySet = input.into_iter().collect();
         let outputs = self.run(&input)?;

@@ -42,7 +42,8 @@ impl Budget {
         }
         let unreported = (after / REPORT_EVERY - before / REPORT_EVERY) * REPORT_EVERY;
         match &self.watcher {
-            Some(go_on) if unreported > 0 && !go_on(unreported) => {
+            // The first step is reported too, so that a run of short computations can be stopped.
+            Some(go_on) if (before == 0 || unreported > 0) && !go_on(unreported) => {
                 Err(Error::new(ErrorKind::Cancelled, "interrupted"))
             }
             _ => Ok(()),

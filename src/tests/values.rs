@@ -143,17 +143,19 @@ fn a_budget_allows_exactly_its_work() {
 }
 
 #[test]
-fn a_watcher_hears_of_the_work_and_can_stop_it() {
-    let heard = Arc::new(AtomicU64::new(0));
-    let count = Arc::clone(&heard);
-    let budget = Limits::default()
-        .watched(move |steps| {
-            assert!(steps > 0);
-            count.fetch_add(steps, Relaxed) < 1_000_000
-        })
-        .budget();
+fn a_watcher_hears_of_the_work_now_and_then_and_can_stop_it() {
+    let heard = Arc::new([0, 0].map(AtomicU64::new));
+    let counts = Arc::clone(&heard);
+    let limits = Limits::default().watched(move |steps| {
+        counts[1].fetch_add(1, Relaxed);
+        counts[0].fetch_add(steps, Relaxed) < 1_000_000
+    });
+    let budget = limits.budget();
     (0..1000).for_each(|_| budget.spend(1000).unwrap());
-    assert!((980_000..=1_000_000).contains(&heard.load(Relaxed)));
+    assert!(
+        (980_000..=1_000_000).contains(&heard[0].load(Relaxed)) && heard[1].load(Relaxed) < 100
+    );
     let stopped = (0..1000).try_for_each(|_| budget.spend(1000));
     assert_eq!(stopped.unwrap_err().kind(), ErrorKind::Cancelled);
+    assert_eq!(limits.budget().spend(1).unwrap_err().kind(), ErrorKind::Cancelled);
 }

@@ -1,0 +1,20 @@
+//! The benchmarks behind `docs/performance.md`: `cargo bench`, or `cargo bench -- WORD` for some.
+
+mod commands;
+mod measures;
+mod networks;
+
+use std::time::Duration;
+
+use criterion::{Criterion, criterion_group, criterion_main};
+
+criterion_group! {
+    name = suite;
+    config = Criterion::default()
+        .sample_size(10)
+        .warm_up_time(Duration::from_millis(300))
+        .measurement_time(Duration::from_secs(2));
+    targets = networks::workloads, networks::reference, networks::certificates, measures::order,
+        measures::transform, commands::commands
+}
+criterion_main!(suite);
