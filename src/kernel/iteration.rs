@@ -13,7 +13,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::error::require;
 use super::semantics::{figure2, parallel};
-use super::visits::{Moves, Numbering, Row, check_visits};
+use super::visits::{Moves, Numbering, Row, check_visits, inflow};
 use super::{Budget, Chain, Dist, Error, Field, Finite, History, HistorySet, Kind, LoopProof};
 use super::{Monad, Program, Result, Semantics, Value};
 
@@ -179,8 +179,12 @@ impl<'a> Checker<'a> {
                 )?,
             }
         }
-        let absorbed = check_visits(&moves(Finite::dirac(start))?, &rows, self.budget)?;
-        Dist::new(absorbed.iter().map(|(to, mass)| (states[*to].1.clone(), mass.reduced())))
+        let start = moves(Finite::dirac(start))?;
+        check_visits(&start, &rows, self.budget)?;
+        let absorbed = inflow(&start, &rows, rows.len()..states.len(), self.budget)?;
+        Dist::new(
+            chain.settled.iter().zip(absorbed).map(|(s, mass)| (s.seen.clone(), mass.reduced())),
+        )
     }
 }
 

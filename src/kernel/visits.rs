@@ -1,9 +1,10 @@
 //! The rule for a finite Markov chain: claimed numbers are the expected visits to its states.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use super::error::require;
-use super::{Budget, Error, Fraction, Result};
+use super::{Budget, Error, Fraction, Rational, Result};
 
 /// A transient state.
 pub(super) struct Row<'a> {
@@ -32,30 +33,33 @@ impl<T: Ord> Numbering<T> {
     }
 }
 
-/// Checks y = start + y·Q, and returns the mass that leaves for each other state.
+/// Checks y = start + y·Q.
 ///
 /// The ranks show that every row can be left for good. Then I − Q is invertible, the equation has
 /// one solution, and that is the least one: Σ start·Qᵏ, the expected visits.
-pub(super) fn check_visits(
-    start: &Moves,
-    rows: &[Row<'_>],
-    budget: &Budget,
-) -> Result<BTreeMap<usize, Fraction>> {
-    let mut inflow = BTreeMap::<usize, Fraction>::new();
-    for (to, p) in start {
-        inflow.entry(*to).or_default().add(p, budget)?;
-    }
-    for row in rows {
+pub(super) fn check_visits(start: &Moves, rows: &[Row<'_>], budget: &Budget) -> Result<()> {
+    for (row, mass) in rows.iter().zip(inflow(start, rows, 0..rows.len(), budget)?) {
         let descends = |to: usize| rows.get(to).is_none_or(|next| next.rank < row.rank);
         let leaves = row.moves.iter().any(|(to, _)| descends(*to));
         require(leaves, "the ranks do not show that every transient state can be left")?;
-        for (to, p) in &row.moves {
-            inflow.entry(*to).or_default().add(&row.visits.times(p), budget)?;
-        }
+        require(mass == *row.visits, "the visits to a state differ from the flow into it")?;
     }
-    for (number, row) in rows.iter().enumerate() {
-        let balanced = inflow.remove(&number).unwrap_or_default() == *row.visits;
-        require(balanced, "the visits to a state differ from the flow into it")?;
+    Ok(())
+}
+
+/// For each of `states`, the mass that starts there or flows in from the rows.
+pub(super) fn inflow(
+    start: &Moves,
+    rows: &[Row<'_>],
+    states: Range<usize>,
+    budget: &Budget,
+) -> Result<Vec<Fraction>> {
+    let mut inflow = vec![Fraction::default(); states.len()];
+    let once = Fraction::from(&Rational::one());
+    for (visits, moves) in rows.iter().map(|row| (row.visits, &row.moves)).chain([(&once, start)]) {
+        for (to, p) in moves.iter().filter(|(to, _)| states.contains(to)) {
+            inflow[to - states.start].add(&visits.times(p), budget)?;
+        }
     }
     Ok(inflow)
 }
