@@ -23,23 +23,36 @@ pub(super) struct Args {
     /// Another
     #[arg(value_name = "Q")]
     right: String,
+    #[command(flatten)]
+    scope: ScopeArgs,
+    /// Have the kernel check the answer, and write the certificate to OUT
+    #[arg(long, value_name = "OUT")]
+    certify: Option<PathBuf>,
+}
+
+/// `[--max-len L] [--per-packet]`.
+#[derive(clap::Args)]
+pub(super) struct ScopeArgs {
     /// With a `dup` under a star, compare the histories of at most L packets [default: 4]
     #[arg(long, value_name = "L")]
     max_len: Option<usize>,
     /// Compare on single packets only, which scales to networks
     #[arg(long)]
     per_packet: bool,
-    /// Have the kernel check the answer, and write the certificate to OUT
-    #[arg(long, value_name = "OUT")]
-    certify: Option<PathBuf>,
+}
+
+impl ScopeArgs {
+    pub fn scope(&self) -> Scope {
+        Scope { per_packet: self.per_packet, max_len: self.max_len }
+    }
 }
 
 pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
     let left = context.program(&context.file_or_text("P", &args.left)?)?;
     let right = context.program(&context.file_or_text("Q", &args.right)?)?;
-    let scope = Scope { per_packet: args.per_packet, max_len: args.max_len };
+    let scope = args.scope.scope();
     let comparison = context.engine.compare(&left, &right, scope).inspect_err(|error| {
-        if !args.per_packet && matches!(error.kind(), crate::ErrorKind::Limit("outcomes" | "work"))
+        if !scope.per_packet && matches!(error.kind(), crate::ErrorKind::Limit("outcomes" | "work"))
         {
             context.remark("note", "`--per-packet` compares larger programs, on single packets");
         }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use serde_json::{Map, Value, json};
 
+use super::compare::ScopeArgs;
 use super::laws::{CaseArgs, counted};
 use super::measures::open_set;
 use super::{Context, Verdict};
@@ -29,12 +30,8 @@ pub(super) struct Args {
     conjecture: String,
     #[command(flatten)]
     cases: CaseArgs,
-    /// With a `dup` under a star, compare the histories of at most L packets [default: 4]
-    #[arg(long, value_name = "L")]
-    max_len: Option<usize>,
-    /// Compare on single packets only
-    #[arg(long)]
-    per_packet: bool,
+    #[command(flatten)]
+    scope: ScopeArgs,
     /// Write the certificate of a refutation, or of a conjecture without variables, to OUT
     #[arg(long, value_name = "OUT")]
     certify: Option<PathBuf>,
@@ -47,7 +44,7 @@ pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
     let source = context.file_or_text("conjecture", &args.conjecture)?;
     let conjecture = Conjecture::parse(&source, &context.definitions, context.limits())?;
     conjecture.warnings().iter().for_each(|warning| context.remark("warning", warning));
-    let scope = Scope { per_packet: args.per_packet, max_len: args.max_len };
+    let scope = args.scope.scope();
     let settings = args.cases.settings(INSTANCES);
     let finding = conjecture.test(&context.engine, scope, settings)?;
 

@@ -72,7 +72,7 @@ impl<'a> Checker<'a> {
                 mu.then(budget, |b| self.factor(&ps[i], &ps[i + 1..], b))
             }),
             Kind::Par(ps) => {
-                let live = self.live_branches(p, ps, a);
+                let live = self.live_branches(p, ps, a)?;
                 parallel(&live, a, budget, &mut |q, b| self.eval(q, b))
             }
             Kind::Dup => {
@@ -84,17 +84,23 @@ impl<'a> Checker<'a> {
     }
 
     /// The branches of `par`, less those whose first test no history of `a` passes.
-    fn live_branches(&mut self, par: &Program, ps: &[Program], a: &HistorySet) -> Vec<Program> {
+    fn live_branches(
+        &mut self,
+        par: &Program,
+        ps: &[Program],
+        a: &HistorySet,
+    ) -> Result<Vec<Program>> {
         let entry = self.guards.entry(par.address());
         let (_, guards) = entry.or_insert_with(|| (par.clone(), guards(ps)));
         let mut live = BTreeSet::new();
         for (field, by_value) in guards.iter() {
+            self.budget.spend(a.len())?;
             let value = |h: &History| field.as_ref().map_or(0.into(), |f| h.head().get(f).clone());
             for value in a.iter().map(value).collect::<BTreeSet<_>>() {
                 live.extend(by_value.get(&value).into_iter().flatten().copied());
             }
         }
-        live.into_iter().map(|i: usize| ps[i].clone()).collect()
+        Ok(live.into_iter().map(|i: usize| ps[i].clone()).collect())
     }
 
     /// ⟦p⟧(a), perhaps less some histories that the factors `after` p would drop.

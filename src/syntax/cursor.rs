@@ -24,13 +24,19 @@ pub(super) struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     pub fn new(source: &'a Source, limits: &'a Limits) -> Self {
-        let lexer = Token::lexer(&source.text);
+        Self::within(source, 0..source.text.len(), limits)
+    }
+
+    /// A cursor over a part of the text.
+    pub fn within(source: &'a Source, part: Range<usize>, limits: &'a Limits) -> Self {
+        let mut lexer = Token::lexer(&source.text[..part.end]);
+        lexer.bump(part.start);
         let mut cursor = Self {
             source,
             limits,
             lexer,
             token: Token::End,
-            span: 0..0,
+            span: part.start..part.start,
             previous_end: 0,
             budget: limits.budget(),
         };

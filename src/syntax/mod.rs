@@ -18,6 +18,7 @@ pub use parser::{Definitions, Parsed, parse_source};
 
 pub(crate) use data::is_dist;
 pub(crate) use number::decimal;
+pub(crate) use parser::parse_part;
 pub(crate) use print::print_file;
 
 use crate::kernel::{Program, Result};

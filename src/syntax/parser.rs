@@ -32,7 +32,17 @@ impl Parsed {
 
 /// Parses any number of `let NAME = EXPR` and at most one expression, with `known` in scope.
 pub fn parse_source(source: &Source, known: &Definitions, limits: &Limits) -> Result<Parsed> {
-    let at = Cursor::new(source, limits);
+    parse_part(source, 0..source.text.len(), known, limits)
+}
+
+/// [`parse_source`] on a part of the text. Messages show the whole line.
+pub(crate) fn parse_part(
+    source: &Source,
+    part: Range<usize>,
+    known: &Definitions,
+    limits: &Limits,
+) -> Result<Parsed> {
+    let at = Cursor::within(source, part, limits);
     let mut parser = Parser {
         at,
         definitions: known.clone(),

@@ -44,7 +44,7 @@ fn settings_reach_commands_unless_these_give_their_own() {
         "1/2  {}\n1/2  {[f=1]}",
         "1/2  {}\n1/2  {[f=1, g=1]}",
         "1  {}",
-        "n      decimal  E[nonempty]\nlimit  1        1",
+        "E[nonempty] = 1",
         "n 1",
         "1  {[f=2]}\n",
     ];

@@ -10,7 +10,7 @@ use super::{Claim, Conjecture, Mentioned, Sort, Variable};
 use crate::kernel::{Error, KEYWORDS, Kind, Program, Result};
 use crate::syntax::diagnostic::{locate, nearest};
 use crate::syntax::lexer::Token;
-use crate::syntax::{Definitions, parse_source};
+use crate::syntax::{Definitions, parse_part};
 use crate::{Limits, Source};
 
 const SIGNS: [(&str, Claim); 8] = [
@@ -92,13 +92,9 @@ impl Conjecture {
         let mut holes: Vec<_> = free.map(|(name, span)| (name, span, Program::skip())).collect();
         scope.extend(holes.iter().map(|(name, _, hole)| ((*name).to_owned(), hole.clone())));
 
-        let left =
-            parse_source(&Source::new(&source.name, &source.text[..sign.start]), &scope, limits)?;
+        let left = parse_part(source, 0..sign.start, &scope, limits)?;
         let left_side = left.program()?;
-        // Blanks keep the right side at its line and column.
-        let blanks = source.text[..sign.end].chars().map(|c| if c == '\n' { c } else { ' ' });
-        let rest = blanks.collect::<String>() + &source.text[sign.end..];
-        let right = parse_source(&Source::new(&source.name, &rest), &left.definitions, limits)?;
+        let right = parse_part(source, sign.end..source.text.len(), &left.definitions, limits)?;
         let sides = [left_side, right.program()?];
 
         let both = Program::par(sides.clone());
