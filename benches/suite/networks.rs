@@ -84,6 +84,10 @@ pub fn reference(c: &mut Criterion) {
         let n = *last;
         b.iter(|| literal(n))
     });
+    c.bench_function("reference/engine, whole distribution", |b| {
+        let n = *last;
+        b.iter(|| engine.eval(program, input, Semantics::approximant(n)).unwrap())
+    });
     c.bench_function("reference/engine", |b| {
         let n = *last;
         b.iter(|| fast(n))

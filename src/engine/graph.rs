@@ -20,6 +20,14 @@ pub(crate) struct Components {
     pub of: Vec<u32>,
 }
 
+impl Components {
+    /// The components of the reversed graph.
+    pub fn reversed(&self) -> Self {
+        let of = self.of.iter().map(|number| self.members.len() as u32 - 1 - number).collect();
+        Self { members: self.members.iter().rev().cloned().collect(), of }
+    }
+}
+
 impl Graph {
     /// Adds the next state.
     pub fn push(&mut self, moves: impl IntoIterator<Item = (u32, u32)>) {

@@ -223,12 +223,19 @@ impl Evaluator<'_> {
     fn absorb(&mut self, iteration: Loop, law: Law) -> Result<Law> {
         let Explored { space, start, graph, transient } = self.explore(iteration, law)?;
         let mut absorbed = IndexMap::<u32, Sum, FxBuildHasher>::default();
-        solve(&graph, &space.weights, start.into_iter(), self.budget, |state, mass| {
-            if transient[state as usize] {
-                return Ok(());
-            }
-            absorbed.entry(space.states[state as usize].1).or_default().add(mass, self.budget)
-        })?;
+        solve(
+            &graph,
+            &graph.components(),
+            &space.weights,
+            start.into_iter(),
+            self.budget,
+            |state, mass| {
+                if transient[state as usize] {
+                    return Ok(());
+                }
+                absorbed.entry(space.states[state as usize].1).or_default().add(mass, self.budget)
+            },
+        )?;
         self.budget.hold(absorbed.len(), 0)?;
         let outcome = |(seen, mass): (u32, Sum)| {
             Ok((space.sets[seen as usize].clone(), Lazy::from(&mass.total(self.budget)?)))
@@ -248,17 +255,27 @@ impl Evaluator<'_> {
         let sets: Vec<_> = space.sets.iter().map(|set| self.store.export_set(set)).collect();
         let ranks = graph.distances(|state| !transient[state as usize]);
         let mut chain = Chain { input: input.clone(), transient: Vec::new(), settled: Vec::new() };
-        solve(&graph, &space.weights, start.into_iter(), self.budget, |state, visits| {
-            let (current, seen) = space.states[state as usize];
-            let (current, seen) = (sets[current as usize].clone(), sets[seen as usize].clone());
-            match ranks[state as usize].expect("every state reaches a settled one") {
-                0 => chain.settled.push(Settled { current, seen }),
-                rank => {
-                    chain.transient.push(Transient { current, seen, visits: visits.export(), rank })
+        solve(
+            &graph,
+            &graph.components(),
+            &space.weights,
+            start.into_iter(),
+            self.budget,
+            |state, visits| {
+                let (current, seen) = space.states[state as usize];
+                let (current, seen) = (sets[current as usize].clone(), sets[seen as usize].clone());
+                match ranks[state as usize].expect("every state reaches a settled one") {
+                    0 => chain.settled.push(Settled { current, seen }),
+                    rank => chain.transient.push(Transient {
+                        current,
+                        seen,
+                        visits: visits.export(),
+                        rank,
+                    }),
                 }
-            }
-            self.budget.spend(64 + visits.words())
-        })?;
+                self.budget.spend(64 + visits.words())
+            },
+        )?;
         Ok(chain)
     }
 }

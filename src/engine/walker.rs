@@ -104,12 +104,13 @@ pub(super) struct Particle {
 pub(super) enum Stop {
     /// The program may copy the packet, or has an inner loop.
     NotAWalk,
-    Refused(Error),
+    /// Boxed, so that the result of each step fits a register.
+    Refused(Box<Error>),
 }
 
 impl From<Error> for Stop {
     fn from(error: Error) -> Self {
-        Self::Refused(error)
+        Self::Refused(Box::new(error))
     }
 }
 

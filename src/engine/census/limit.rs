@@ -6,7 +6,7 @@ use dashu_ratio::RBig;
 
 use super::explore::WalkChain;
 use super::{Census, CensusOptions, Counts};
-use crate::engine::graph::Graph;
+use crate::engine::graph::{Components, Graph};
 use crate::engine::number::{Lazy, Sum, export};
 use crate::engine::solve;
 use crate::kernel::{Budget, Certificate, Count, Fraction, History, Hop, Packet, Program, Proof};
@@ -22,9 +22,11 @@ pub(super) fn solve(
     let WalkChain { steps, exits, weights, .. } = chain;
     let lazy: Vec<Lazy> = weights.0.iter().map(Lazy::from).collect();
     let weight = |number: u32| &lazy[number as usize];
-    let trapped = traps(chain);
-    let is_trapped = |state: u32| trapped[state as usize];
-    let graph = &steps.graph.only_from(|state| !is_trapped(state));
+    let components = &steps.graph.components();
+    let trapped = traps(chain, components);
+    let is_trapped = |state: u32| trapped[components.of[state as usize] as usize];
+    let pruned = trapped.contains(&true).then(|| steps.graph.only_from(|state| !is_trapped(state)));
+    let graph = pruned.as_ref().unwrap_or(&steps.graph);
     let finite =
         graph.states().all(|state| !is_trapped(state) || exits.graph.moves(state).is_empty());
 
@@ -32,9 +34,14 @@ pub(super) fn solve(
     let mut later = vec![Lazy::default(); if chain.tables { graph.len() } else { 0 }];
     if chain.tables && finite {
         let now = exits.graph.edges().map(|(state, _, w)| (state, weight(w).clone()));
-        solve::solve(&graph.reversed(), weights, now, budget, |state, x| {
-            budget.spend(x.words()).map(|()| later[state as usize] = x)
-        })?;
+        solve::solve(
+            &graph.reversed(),
+            &components.reversed(),
+            weights,
+            now,
+            budget,
+            |state, x| budget.spend(x.words()).map(|()| later[state as usize] = x),
+        )?;
     }
 
     let table = |rows: usize| vec![Sum::default(); rows];
@@ -45,7 +52,7 @@ pub(super) fn solve(
     }
     let mut all_visits = vec![None; if options.certify { graph.len() } else { 0 }];
     let start = chain.enter.graph.edges().map(|(_, state, w)| (state, weight(w).clone()));
-    solve::solve(graph, weights, start, budget, |state, visits| {
+    solve::solve(graph, components, weights, start, budget, |state, visits| {
         if is_trapped(state) {
             return Ok(());
         }
@@ -105,22 +112,15 @@ fn leaks(chain: &WalkChain, state: u32) -> bool {
     !moves.iter().fold(RBig::ZERO, |sum, &(_, w)| sum + &chain.weights[w]).is_one()
 }
 
-/// The states from which the walk never ends.
-fn traps(chain: &WalkChain) -> Vec<bool> {
-    let graph = &chain.steps.graph;
-    // Most states reach one without moves, which spares adding up their weights.
-    let ends = graph.distances(|state| graph.moves(state).is_empty());
-    let can_end = |state: u32| ends[state as usize].is_some() || leaks(chain, state);
-    let ends = if ends.contains(&None) { graph.distances(can_end) } else { ends };
-    if !ends.contains(&None) {
-        return vec![false; graph.len()];
-    }
-    // Of the others, only those in a closed component are visited infinitely often.
-    let components = graph.components();
-    let of = |state: u32| components.of[state as usize] as usize;
-    let mut closed = vec![true; components.members.len()];
-    graph.edges().for_each(|(from, to, _)| closed[of(from)] &= of(from) == of(to));
-    graph.states().map(|state| ends[state as usize].is_none() && closed[of(state)]).collect()
+/// For each component, whether the walk stays in it for ever.
+fn traps(chain: &WalkChain, Components { members, of }: &Components) -> Vec<bool> {
+    let stays = |&state: &u32| {
+        let moves = chain.steps.graph.moves(state);
+        moves.iter().all(|&(to, _)| of[to as usize] == of[state as usize])
+    };
+    let trap =
+        |states: &Vec<u32>| states.iter().all(stays) && !states.iter().any(|&s| leaks(chain, s));
+    members.iter().map(trap).collect()
 }
 
 fn statement(

@@ -75,7 +75,7 @@ impl Engine {
         let chain = match explored {
             Ok(chain) => chain,
             Err(Stop::NotAWalk) => return Ok(None),
-            Err(Stop::Refused(error)) => return Err(error),
+            Err(Stop::Refused(error)) => return Err(*error),
         };
         let mut census = limit::solve(&chain, program, input, options, budget)?;
         if let Some(n) = options.approximants {

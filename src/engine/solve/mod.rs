@@ -27,8 +27,10 @@ type Rows = Vec<Vec<(u32, IBig)>>;
 type Solution = (Vec<UBig>, UBig);
 
 /// Gives `sink` each state's y. The spectral radius of Q must be below 1: every cycle can be left.
+/// The `components` are those of `graph`, or of a graph with more moves.
 pub(super) fn solve(
     graph: &Graph,
+    components: &Components,
     weights: &Weights,
     start: impl Iterator<Item = (u32, Lazy)>,
     budget: &Budget,
@@ -39,8 +41,7 @@ pub(super) fn solve(
     for (state, mass) in start {
         budget.spend(inflow[state as usize].add(mass))?;
     }
-    let components = graph.components();
-    let Components { members, of } = &components;
+    let Components { members, of } = components;
     let mut position = vec![0; graph.len()];
     for states in members {
         (0..).zip(states).for_each(|(i, &state)| position[state as usize] = i);
@@ -61,7 +62,7 @@ pub(super) fn solve(
         }
         budget.spend(steps).and_then(|()| sink(state, value))
     };
-    for wave in waves(graph, &components) {
+    for wave in waves(graph, components) {
         let mut large = Vec::new();
         for states in wave.into_iter().map(|number| &members[number as usize][..]) {
             match *states {

@@ -47,7 +47,7 @@ fn the_solution_satisfies_the_equations() {
             .collect();
         let (budget, mut y) = (Budget::unlimited(), vec![RBig::ZERO; 64]);
         let given = start.iter().map(|(state, mass)| (*state, mass.into()));
-        solve(&graph, &weights, given, &budget, |state, value| {
+        solve(&graph, &graph.components(), &weights, given, &budget, |state, value| {
             value.reduced(&budget).map(|v| y[state as usize] = v)
         })?;
 
