@@ -7,9 +7,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value as Json;
 
 use crate::engine::{Comparison, Order, Transform, Witness};
-use crate::kernel::{
-    Basis, Certificate, Dist, Error, ErrorKind, History, HistorySet, Move, OpenSet,
-};
+use crate::kernel::{Basis, Dist, Error, ErrorKind, History, HistorySet, Move, OpenSet};
 use crate::kernel::{Program, Relation, Result, Scope, Semantics};
 use crate::syntax::{Definitions, parse_certificate, parse_json, parse_source};
 use crate::{Engine, Source};
@@ -215,9 +213,8 @@ fn answer(engine: &Engine, source: &Source) -> Result<Answer> {
             let text = entries
                 .get("certificate")
                 .ok_or_else(|| Error::input("missing key `certificate`"))?;
-            let certificate: Certificate =
-                parse_certificate(&Source::new("<certificate>", text.get()), limits)?;
-            match engine.check(&certificate) {
+            let certificate = parse_certificate(&Source::new("<certificate>", text.get()), limits);
+            match certificate.and_then(|certificate| engine.check(&certificate)) {
                 Ok(_) => Ok(Answer::Checked { accepted: true, reason: None }),
                 Err(e) if e.kind() == ErrorKind::Rejected => {
                     Ok(Answer::Checked { accepted: false, reason: Some(e.to_string()) })

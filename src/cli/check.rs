@@ -31,7 +31,8 @@ pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
         statement: &'a Statement,
     }
     let source = context.read(&args.certificate)?;
-    match context.engine.check(&parse_certificate(&source, context.limits())?) {
+    let check = |certificate| context.engine.check(&certificate).map_err(|e| e.at(&source.name));
+    match parse_certificate(&source, context.limits()).and_then(check) {
         Ok(theorem) => {
             let statement = theorem.statement();
             context.answer(&Accepted { accepted: true, statement }, || in_words(statement))?;
@@ -39,10 +40,10 @@ pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
         }
         Err(error) if error.kind() == ErrorKind::Rejected => {
             let json = Answer::Checked { accepted: false, reason: Some(error.to_string()) };
-            context.answer(&json, || format!("rejected: {}: {error}", source.name))?;
+            context.answer(&json, || format!("rejected: {error}"))?;
             Ok(Verdict::No)
         }
-        Err(error) => Err(error.at(&source.name)),
+        Err(error) => Err(error),
     }
 }
 

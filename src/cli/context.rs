@@ -1,8 +1,9 @@
 //! What every command runs in: the engine, the terminal, and the names in scope.
 
+use std::cell::RefCell;
 use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
@@ -24,6 +25,8 @@ pub(super) struct Context {
     pub definitions: Definitions,
     /// Set this to end the computation that is running.
     pub interrupted: Arc<AtomicBool>,
+    /// The files that this command has read or written.
+    touched: RefCell<Vec<PathBuf>>,
     plain: Limits,
     progress: Arc<Progress>,
 }
@@ -70,7 +73,15 @@ impl Context {
             }
             !stop.load(Relaxed)
         }));
-        Self { engine, json, definitions: Definitions::new(), interrupted, plain: limits, progress }
+        Self {
+            engine,
+            json,
+            definitions: Definitions::new(),
+            interrupted,
+            touched: RefCell::default(),
+            plain: limits,
+            progress,
+        }
     }
 
     pub fn limits(&self) -> &Limits {
@@ -126,12 +137,39 @@ impl Context {
         labelled(label, text);
     }
 
+    /// Remembers a file, so that [`Self::write`] will not replace it.
+    pub fn protect(&self, path: &Path) {
+        self.touched.borrow_mut().extend(path.canonicalize().ok().filter(|path| path.is_file()));
+    }
+
+    /// Writes a file whole or not at all, unless this command has read or written it already.
+    pub fn write(
+        &self,
+        path: &Path,
+        fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<()> {
+        if path == Path::new("-") {
+            return Err(Error::input("the result goes to standard output; name a file, not `-`"));
+        }
+        if path.canonicalize().is_ok_and(|path| self.touched.borrow().contains(&path)) {
+            let cause =
+                "the command would overwrite its input or its other output; give another name";
+            return Err(Error::input(cause).at(path.display()));
+        }
+        write_atomically(path, fill).map(|()| self.protect(path))
+    }
+
+    /// [`Self::write`] for what is already in memory.
+    pub fn save(&self, path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
+        self.write(path, |out| out.write_all(bytes.as_ref()))
+    }
+
     /// Has the kernel check a certificate, and only then writes it to `path`.
     pub fn save_certificate(&self, certificate: &Certificate, path: &Path) -> Result<()> {
         self.engine
             .check(certificate)
             .map_err(|e| e.at("the kernel did not accept the certificate"))?;
-        write_atomically(path, |out| write_json(out, certificate))?;
+        self.write(path, |out| write_json(out, certificate))?;
         self.remark("note", format_args!("certified; the certificate is in {}", path.display()));
         Ok(())
     }
@@ -166,6 +204,8 @@ fn write_json(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
 
 /// Colour is used only on a terminal, and not if `NO_COLOR` is set.
 fn labelled(label: &str, text: impl Display) {
+    // A message may quote a user's file, whose control characters must not reach the terminal.
+    let text = text.to_string().replace(|c: char| c.is_control() && c != '\n', "\u{fffd}");
     let mut err = io::stderr().lock();
     let colour = err.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|v| v.is_empty());
     let code = match label {

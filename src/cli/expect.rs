@@ -48,6 +48,14 @@ pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
     let n = args.n.or((program.has_star() && !args.only_limit).then_some(5));
     let semantics = Semantics { n, max_len: args.max_len };
     let input = context.input(args.input.as_deref())?;
+    for field in query.unset_fields(&program, &input) {
+        context.remark(
+            "warning",
+            format_args!(
+                "neither the program nor the input has the field `{field}`, so it is always 0"
+            ),
+        );
+    }
     let Expectation { approximants, limit } =
         context.engine.expect(&program, &input, &query, semantics)?;
 

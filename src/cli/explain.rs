@@ -1,6 +1,5 @@
 //! `pnk explain`.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
@@ -9,7 +8,7 @@ use super::inputs::ProgramArgs;
 use super::{Context, Verdict};
 use crate::Query;
 use crate::explain::{Page, Request, Subject};
-use crate::files::write_atomically;
+
 use crate::kernel::{Basis, Error, Result};
 
 /// Write an interactive page that shows what a program means
@@ -52,13 +51,13 @@ pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
     if to_stdout && context.json {
         return Err(Error::input("with `--json`, the page needs a file: give `-o PAGE.html`"));
     }
-    refuse_overwriting_input(&args)?;
+
     let page = Page::new(&request(&args, context)?, context.limits())?;
     page.notes.iter().for_each(|note| context.remark("note", note));
     if to_stdout {
         return context.print_with(|out| page.write(out)).map(|()| Verdict::Yes);
     }
-    write_atomically(&args.output, |out| page.write(out))?;
+    context.write(&args.output, |out| page.write(out))?;
     let path = args.output.display().to_string();
     let json = json!({"page": path, "notes": page.notes});
     context.answer(&json, || format!("wrote {path}")).map(|()| Verdict::Yes)
@@ -82,17 +81,4 @@ fn request(args: &Args, context: &Context) -> Result<Request> {
         queries: queries.collect::<Result<_>>()?,
         basis: basis.transpose()?,
     })
-}
-
-fn refuse_overwriting_input(args: &Args) -> Result<()> {
-    let Ok(output) = fs::canonicalize(&args.output) else { return Ok(()) };
-    let others = [&args.against, &args.input, &args.basis].into_iter().flatten().map(Path::new);
-    let mut inputs = args.program.file.as_deref().into_iter().chain(others);
-    match inputs.find(|input| fs::canonicalize(input).is_ok_and(|input| input == output)) {
-        Some(input) => Err(Error::input(format!(
-            "the page would overwrite its input {}; give another name with `-o`",
-            input.display()
-        ))),
-        None => Ok(()),
-    }
 }

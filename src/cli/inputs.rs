@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::Context;
 use crate::Source;
-use crate::kernel::{Dist, History, HistorySet, Program, Result, Semantics};
+use crate::kernel::{Dist, Error, History, HistorySet, Program, Result, Semantics};
 use crate::syntax::{
     Definitions, Parsed, is_dist, parse_dist, parse_histories, parse_json, parse_source,
 };
@@ -23,6 +23,12 @@ pub(super) struct ProgramArgs {
 impl ProgramArgs {
     pub fn source(&self, context: &Context) -> Result<Source> {
         match &self.file {
+            Some(path)
+                if !path.exists() && path.to_string_lossy().contains(['=', '<', ';', '&', '*']) =>
+            {
+                Err(Error::input("there is no such file; give a program's text with `-e`")
+                    .at(path.display()))
+            }
             Some(path) => context.read(path),
             None => Ok(Source::new("<-e>", self.text.as_deref().unwrap_or_default())),
         }
@@ -109,6 +115,7 @@ impl Context {
     /// Reads a file, or standard input for `-`, and says so if its encoding had to be guessed.
     pub fn read(&self, path: &Path) -> Result<Source> {
         let source = Source::read(path, self.limits())?;
+        self.protect(path);
         source.note.iter().for_each(|note| self.remark("note", note));
         Ok(source)
     }
@@ -116,9 +123,10 @@ impl Context {
     /// The file that `argument` names or seems meant to, and otherwise the argument itself.
     pub fn file_or_text(&self, label: &str, argument: &str) -> Result<Source> {
         let path = Path::new(argument);
-        let named = path
-            .extension()
-            .is_some_and(|e| ["pnk", "json", "txt"].iter().any(|known| e == *known));
+        // No program, set or distribution is one word that ends in a dot and letters.
+        let extension = path.extension().and_then(|extension| extension.to_str());
+        let named = extension.is_some_and(|e| e.chars().all(char::is_alphabetic) && !e.is_empty())
+            && !argument.contains(['=', '<', ';', '&', '+', '{', ':']);
         match argument == "-" || named || (path.exists() && !path.is_dir()) {
             true => self.read(path),
             false => Ok(Source::new(format!("<{label}>"), argument)),

@@ -160,7 +160,10 @@ fn run(command: Command, context: &Context) -> Result<Verdict> {
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "pnk", &mut script);
-            context.print_with(|out| out.write_all(&script)).map(|()| Verdict::Yes)
+            let script = String::from_utf8_lossy(&script);
+            context
+                .answer(&serde_json::json!({"script": script}), || script.trim_end())
+                .map(|()| Verdict::Yes)
         }
     }
 }

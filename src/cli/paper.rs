@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde_json::{Map, Value, json};
 
-use super::net::plots::{Figure, save};
+use super::net::plots::Figure;
 use super::net::report::{Outcome, Report, Style, csv};
 use super::net::setup::{DemandArgs, load};
 use super::{Context, Verdict};
@@ -63,7 +63,7 @@ pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
     let folder = args.out.display();
     std::fs::create_dir_all(&args.out)
         .map_err(|cause| Error::input(format!("cannot make the folder {folder}: {cause}")))?;
-    results.files.iter().try_for_each(|(name, bytes)| save(&args.out.join(name), bytes))?;
+    results.files.iter().try_for_each(|(name, bytes)| context.save(&args.out.join(name), bytes))?;
     let names: Vec<&String> = results.files.iter().map(|(name, _)| name).collect();
     let json = json!({"experiments": results.json, "files": names});
     context.answer(&json, || results.sections.join("\n\n"))?;

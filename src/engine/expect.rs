@@ -5,9 +5,9 @@ use dashu_ratio::RBig;
 use super::census::{CensusOptions, Counts};
 use super::eval::Evaluator;
 use super::number::{export, import};
-use super::query::satisfies;
+use super::query::{mentioned, satisfies};
 use super::{Engine, Query, Weight};
-use crate::kernel::{Error, ErrorKind, Field, History, HistorySet, Kind, Program, Rational};
+use crate::kernel::{Error, ErrorKind, History, HistorySet, Program, Rational};
 use crate::kernel::{Result, Semantics};
 use crate::limits::with_stack;
 
@@ -79,6 +79,12 @@ impl Engine {
         let limit = match value(None, &budgets[1]) {
             Ok(value) => Limit::Exact(value),
             Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
+            Err(error) if error.kind() == ErrorKind::Unbounded => Limit::Unknown(Error::new(
+                ErrorKind::Unbounded,
+                "a loop can `dup` for ever, and this is not one packet's walk from an input of one \
+                 history; the approximants (-n N), and the limit for short histories \
+                 (--max-len L), are exact all the same",
+            )),
             Err(error) => Limit::Unknown(error),
         };
         Ok(Expectation { approximants, limit })
@@ -103,7 +109,7 @@ impl Engine {
             Weight::Matches(t) if matches!(query, Query::Sum(_)) => {
                 program = Program::seq([program, t.clone()])
             }
-            _ => options.fields = Some(fields(weight)),
+            _ => options.fields = Some(mentioned(weight.predicates()).into_iter().collect()),
         }
         options.parity = *weight == Weight::PathLength;
         let census = match self.census(&program, input, &options) {
@@ -149,17 +155,4 @@ impl Engine {
 
 fn total<'a, K>(rows: impl Iterator<Item = (K, &'a RBig)>) -> RBig {
     rows.fold(RBig::ZERO, |sum, (_, count)| sum + count)
-}
-
-/// The fields that a weight tests.
-fn fields(weight: &Weight) -> Vec<Field> {
-    let mut fields = std::collections::BTreeSet::new();
-    for predicate in weight.predicates() {
-        predicate.visit(|t| {
-            if let Kind::Test(field, _) = t.kind() {
-                fields.insert(field.clone());
-            }
-        });
-    }
-    fields.into_iter().collect()
 }

@@ -114,7 +114,7 @@ impl Lazy {
         } else if !other.numer.is_zero() {
             let shared = (&self.denom).gcd(&other.denom);
             let (mine, theirs) = (&other.denom / &shared, &self.denom / &shared);
-            let steps = words(&mine) * self.words() / 8;
+            let steps = (words(&mine) + 2) * self.words() / 8;
             self.numer = &self.numer * &mine + other.numer * theirs;
             self.denom *= mine;
             return linear + steps;

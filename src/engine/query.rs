@@ -1,8 +1,9 @@
 //! Random variables on sets of histories.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
-use crate::kernel::{Error, History, HistorySet, Kind, Packet, Program, Rational, Result};
+use crate::kernel::{Error, Field, History, HistorySet, Kind, Packet, Program, Rational, Result};
 use crate::limits::recurse;
 use crate::syntax::{Definitions, diagnostic::nearest, parse_set, parse_source};
 use crate::{Limits, Source};
@@ -47,6 +48,17 @@ pub(crate) fn satisfies(packet: &Packet, t: &Program) -> bool {
         Kind::Seq(ts) => ts.iter().all(|t| satisfies(packet, t)),
         _ => false,
     })
+}
+
+/// The fields that the programs test or set.
+pub(super) fn mentioned<'a>(programs: impl IntoIterator<Item = &'a Program>) -> BTreeSet<Field> {
+    let mut fields = BTreeSet::new();
+    Program::par(programs.into_iter().cloned()).visit(|p| {
+        if let Kind::Test(field, _) | Kind::Set(field, _) = p.kind() {
+            fields.insert(field.clone());
+        }
+    });
+    fields
 }
 
 impl Weight {
@@ -104,6 +116,16 @@ impl Query {
             ("average", Some(inner)) => weight(inner, known, limits).map(Self::Average),
             _ => weight(text, known, limits).map(Self::Sum),
         }
+    }
+
+    /// The fields that the query tests, and that neither `program` nor `input` mentions.
+    pub(crate) fn unset_fields(&self, program: &Program, input: &HistorySet) -> Vec<Field> {
+        let mut known = mentioned([program]);
+        known.extend(
+            input.iter().flat_map(History::iter).flat_map(Packet::iter).map(|(f, _)| f.clone()),
+        );
+        let tested = mentioned(self.weight().into_iter().flat_map(Weight::predicates));
+        tested.difference(&known).cloned().collect()
     }
 
     pub(super) fn weight(&self) -> Option<&Weight> {

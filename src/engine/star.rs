@@ -193,7 +193,7 @@ impl Evaluator<'_> {
         if graph.states().any(grows) {
             return Err(Error::new(
                 ErrorKind::Unbounded,
-                "the exact limit needs unboundedly many histories, since a loop can `dup` for \
+                "following this loop to its limit needs unboundedly many histories: it can `dup` for \
                  ever; ask for an approximant with `n` (-n N), or for the exact limit restricted \
                  to short histories with `max_len` (--max-len L)",
             ));

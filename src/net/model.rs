@@ -65,18 +65,27 @@ impl Network {
                  or `while`; the links record the packet and the network repeats the step",
             ));
         }
-        let Vocabulary { values, sw, src, dst, .. } = words;
+        let Vocabulary { values, sw, src, dst, pt, .. } = words;
         let switches = &values[..self.topology.switches];
         let in_use = demands.list.iter().flat_map(|demand| [demand.from, demand.to]);
         let ends = self.topology.endpoints.iter().copied().chain(in_use);
         let ends: FxHashSet<&Value> = ends.map(|node| &values[node as usize]).collect();
         let switches: FxHashSet<&Value> = switches.iter().collect();
-        let (mut reads_source, mut fault) = (false, None);
+        let hosts = self.topology.nodes.iter().map(|node| node.port);
+        let ports = self.topology.links.iter().map(|link| link.port).chain(hosts).chain([0]);
+        let ports: FxHashSet<Value> = ports.map(Value::from).collect();
+        let (mut reads_source, mut forwards, mut fault) = (false, false, None);
         p.visit(|part| match part.kind() {
             _ if fault.is_some() => {}
             Kind::Set(field, _) if [&sw.field, &dst.field].contains(&field) => {
                 fault =
                     Some(format!("a routing program cannot set `{field}`; it forwards by `pt`"));
+            }
+            Kind::Set(field, port) if *field == pt.field => {
+                forwards = true;
+                fault = (!ports.contains(port)).then(|| {
+                    format!("no switch has a port {port}; `--emit-topology` shows the ports")
+                });
             }
             Kind::Test(field, value) if [&sw.field, &src.field, &dst.field].contains(&field) => {
                 reads_source |= *field == src.field;
@@ -94,7 +103,10 @@ impl Network {
             }
             _ => {}
         });
-        fault.map_or(Ok(reads_source), |fault| Err(Error::input(fault)))
+        let idle = || {
+            (!forwards).then(|| "the routing program never sets `pt`, by which it forwards".into())
+        };
+        fault.or_else(idle).map_or(Ok(reads_source), |fault| Err(Error::input(fault)))
     }
 }
 

@@ -17,14 +17,10 @@ impl Network {
     /// destination. It is neither exact nor certified.
     pub fn optimum(&self, limits: &Limits) -> Result<f64> {
         let (topology, demands) = (&self.topology, self.demands(limits)?);
-        let largest = demands.list.iter().map(|d| &d.amount).max().expect("there is a demand");
-        let mut commodities = BTreeMap::<u32, Vec<(u32, f64)>>::new();
+        let mut commodities = BTreeMap::<u32, Vec<(u32, &RBig)>>::new();
         for demand in &demands.list {
             let [from, to] = [demand.from, demand.to].map(|node| topology.switch_of(node));
-            commodities
-                .entry(to)
-                .or_default()
-                .push((from, (&demand.amount / largest).to_f64().value()));
+            commodities.entry(to).or_default().push((from, &demand.amount));
         }
         // The simplex method takes about a pivot a row, and each looks at every variable.
         let rows = commodities.len().saturating_mul(topology.switches) + topology.links.len();
@@ -35,15 +31,27 @@ impl Network {
             return Err(Error::input("the capacities differ too much for a floating-point solver"));
         }
 
+        // Only demands that use a link set the scale, or they could vanish beside the others.
+        let hops_to = |target: u32| topology.out.distances(|switch| switch == target);
+        for (target, sources) in &mut commodities {
+            let distances = hops_to(*target);
+            sources.retain(|(from, _)| distances[*from as usize].is_some_and(|hops| hops > 0));
+        }
+        let Some(largest) = commodities.values().flatten().map(|(_, amount)| *amount).max() else {
+            return Ok(0.);
+        };
+
         let mut problem = Problem::new(OptimizationDirection::Minimize);
         let congestion = problem.add_var(1., (0., f64::INFINITY));
         let mut carried: Vec<_> =
             capacities.iter().map(|share| vec![(congestion, -share)]).collect();
         for (target, sources) in commodities {
-            let distances = topology.out.distances(|switch| switch == target);
+            let distances = hops_to(target);
             let sends = |switch: u32| distances[switch as usize].is_some_and(|hops| hops > 0);
             let mut balances = vec![(Vec::new(), 0.); topology.switches];
-            sources.iter().for_each(|&(from, amount)| balances[from as usize].1 += amount);
+            for (from, amount) in sources {
+                balances[from as usize].1 += (amount / largest).to_f64().value();
+            }
             for (from, to, link) in topology.out.edges() {
                 if sends(from) && distances[to as usize].is_some() {
                     let flow = problem.add_var(0., (0., f64::INFINITY));

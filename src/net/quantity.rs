@@ -28,16 +28,19 @@ pub(super) struct Unit {
 }
 
 impl Unit {
-    /// Reads `bps`, `Mbps`, `Gb/s`, `kbit/s`, `10^3` multiples alone (`G`), or bytes (`MB/s`).
+    /// Reads `bps`, `Mbps`, `Gb/s`, `kbit/s`, `10^3` multiples alone (`G`), or bytes (`MB/s`, `GiB/s`).
     pub fn parse(text: &str) -> Option<Self> {
         let power = "kmgt".find(text.chars().next()?.to_ascii_lowercase()).map_or(0, |i| i + 1);
         let rest = &text[power.min(1)..];
+        let binary = rest.strip_prefix('i').filter(|rest| power > 0 && !rest.is_empty());
+        let (rest, base) = binary.map_or((rest, 1000u64), |rest| (rest, 1024));
         let bits = match rest {
             "Bps" | "B/s" => 8,
+            _ if ["byte/s", "bytes/s"].contains(&&*rest.to_lowercase()) => 8,
             _ if ["", "bps", "b/s", "bit/s", "bits/s", "bit"].contains(&&*rest.to_lowercase()) => 1,
             _ => return None,
         };
-        Some(Self { name: text.into(), bps: bits * 1000u64.pow(power as u32) })
+        Some(Self { name: text.into(), bps: bits * base.pow(power as u32) })
     }
 }
 
@@ -134,6 +137,8 @@ mod tests {
             ("1Gbps", Point, "1000000000"),
             ("0.1 kbit/s", Point, "100"),
             ("2MB/s", Point, "16000000"),
+            ("1 KiB/s", Point, "8192"),
+            ("1kbyte/s", Point, "8000"),
             ("10G", Point, "10000000000"),
             ("1,234.5", Point, "2469/2"),
             ("1.234,5", Comma, "2469/2"),

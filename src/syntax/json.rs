@@ -1,9 +1,10 @@
 //! JSON within the limits, with errors that show the place.
 
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 
 use super::diagnostic::locate;
-use crate::kernel::{Certificate, Error, Result};
+use crate::kernel::{Certificate, Error, ErrorKind, Result};
 use crate::limits::with_stack;
 use crate::{Limits, Source};
 
@@ -24,11 +25,30 @@ pub fn parse_json<'a, T: Deserialize<'a>>(source: &'a Source, limits: &Limits) -
     })
 }
 
-/// Reads a certificate, whose numbers may be ten times as long as others. It is not checked.
+/// Reads a certificate, whose numbers may be ten times as long as others. It is not checked, but
+/// one in a known format whose contents are not well formed, such as weights that do not sum to 1,
+/// is already [`ErrorKind::Rejected`].
 pub fn parse_certificate(source: &Source, limits: &Limits) -> Result<Certificate> {
+    #[derive(Deserialize)]
+    struct Envelope {
+        format: u32,
+        #[serde(rename = "statement")]
+        _statement: IgnoredAny,
+        #[serde(rename = "proof")]
+        _proof: IgnoredAny,
+    }
     let mut limits = limits.clone();
     limits.digits = limits.digits.saturating_mul(10);
-    parse_json(source, &limits)
+    parse_json(source, &limits).map_err(|error| match parse_json(source, &limits) {
+        Ok(Envelope { format: Certificate::FORMAT, .. }) => {
+            Error::new(ErrorKind::Rejected, error.to_string())
+        }
+        Ok(Envelope { format, .. }) => {
+            Error::input(format!("certificate format {format} is unknown to this release"))
+                .at(&source.name)
+        }
+        Err(_) => error,
+    })
 }
 
 /// The depth of nesting, if the text is within the limits. This runs before anything is built.

@@ -308,6 +308,9 @@ impl Parser<'_> {
         }
         let known = self.definitions.keys().map(String::as_str).chain(KEYWORDS);
         let help = match nearest(name.as_str(), known) {
+            _ if name.as_str() == "in" => {
+                "a `let` takes no `in`; the expression just follows it".into()
+            }
             Some(near) => format!("did you mean `{near}`?"),
             None => format!(
                 "define it above with `let {name:.40} = ...`, or test a field with `{name:.40} = 1`"

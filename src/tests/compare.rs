@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::arbitrary::{Arbitrary, pick};
-use crate::kernel::{Field, Relation, Scope, Value};
+use crate::kernel::{Budget, Field, Relation, Scope, Value, deciding_inputs};
 use crate::property::{Case, assert_holds};
 
 fn related(g: &mut Gen) -> (Program, Program) {
@@ -106,6 +106,15 @@ fn plain_packet_sets_do_not_see_the_joint_law() {
 #[test]
 fn a_value_that_no_program_mentions_is_tried() {
     assert_eq!(compare("f=0 & f=1", "skip", Scope::default()), (Relation::Below, true));
+}
+
+#[test]
+fn too_many_packets_are_refused_before_they_are_built() {
+    // Three values and a fresh one for `f`, one and a fresh one for `g`.
+    let p = program("f=1 & f=2 & f=3 & g=1");
+    let inputs = |most| deciding_inputs([&p, &p], Scope::default(), &Budget::new(0, most, most));
+    assert_eq!(inputs(8).unwrap()[0].len(), 8);
+    assert!(inputs(7).is_err());
 }
 
 #[test]

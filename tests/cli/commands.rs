@@ -93,6 +93,28 @@ fn stored_certificates_of_format_1_are_accepted_and_damaged_ones_are_not() {
 }
 
 #[test]
+fn a_certificate_with_a_changed_weight_is_rejected_and_other_json_is_bad_input() {
+    let forged = include_str!("../stored/below.json").replacen("1/2", "1/3", 1);
+    let done = pnk(&["check", "-", "--json"], forged);
+    assert_eq!((done.status, &done.json()["accepted"]), (1, &json!(false)));
+    for text in ["{}", r#"{"format": 2, "statement": 0, "proof": 0}"#] {
+        assert_eq!(pnk(&["check", "-"], text).status, 2);
+    }
+}
+
+#[test]
+fn a_likely_slip_is_named() {
+    for (args, words) in [
+        (&["eval", "f<-1"][..], "with `-e`"),
+        (&["eval", "-e", "skip", "-i", "data/in.set"], "cannot read data/in.set"),
+        (&["eval", "-e", "let a = dup in a"], "takes no `in`"),
+        (&["expect", "-e", "f<-1", "-q", "count(ff=1)"], "the field `ff`"),
+    ] {
+        assert!(pnk(args, "").err.contains(words), "{args:?}");
+    }
+}
+
+#[test]
 fn a_closed_pipe_is_not_an_error() {
     let mut child = Command::new(env!("CARGO_BIN_EXE_pnk"))
         .args(["eval", "-e", "(dup; (f<-1 + f<-2))*", "-n", "9"])

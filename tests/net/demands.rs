@@ -121,3 +121,29 @@ fn what_is_ignored_or_assumed_is_noted() {
         assert!(folder.write("d", text).run(NET).err.contains(note), "{note}");
     }
 }
+
+#[test]
+fn a_header_never_gives_the_wrong_column_or_unit() {
+    let folder = triangle();
+    for (text, options, note) in [
+        ("flow_id,src,dst,demand\n1,a,b,500", "", "ignored: `flow_id`"),
+        ("src,dst,load_factor,demand\na,b,2,500", "", "ignored: `load_factor`"),
+        ("src_port,src,dst_port,dst,demand\n1,a,2,b,500", "", "ignored: `src_port`, `dst_port`"),
+        ("id,source node,dst,Mbps\n1,a,b,500", "--unit Mbps", "ignored: `id`"),
+        ("src,dst,demand,unit\na,b,0.5,Gbps", "--unit Mbps", ""),
+        ("src dst demand (kbyte/s)\na b 62500", "--unit Mbps", ""),
+        ("src,dst,demand (erlang)\na,b,500", "", "no known unit"),
+        ("Demands in Gbps\nsrc,dst,demand\na,b,0.5", "--unit Mbps", "headings"),
+        ("Demands in Gbps\n,a,b\na,0,0.5\nb,0,0", "--unit Mbps", "headings"),
+        ("Traffic from source to destination\na b 500", "", "headings"),
+        ("- - - 500 - - - - -\n1 1 1 1 1 1 1 1 1", "--hosts hosts --row 1", ""),
+    ] {
+        let line = format!("{NET} {options}");
+        assert_eq!(by_link(&folder.write("d", text).limit(&line), "load"), "a>b=500", "{text}");
+        assert!(folder.run(&line).err.contains(note), "{text}: {}", folder.run(&line).err);
+    }
+    folder.write("d", "flow,src,dst,Mbps\n1,a,b,500").refuses(NET, 2, "d:1: the amount could be");
+    folder.write("d", "0 NaN NaN NaN 0 NaN NaN NaN 0\n1 1 1 1 1 1 1 1 1");
+    folder.refuses(&format!("{NET} --hosts hosts"), 2, "d:1: `NaN`");
+    assert!(!folder.write("d", "a \x1b[2Jx 5").run(NET).err.contains('\x1b'));
+}

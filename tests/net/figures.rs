@@ -210,3 +210,22 @@ fn bad_and_huge_requests_are_refused() {
         folder.refuses(&format!("net {line}"), status, words);
     }
 }
+
+#[test]
+fn a_demand_that_uses_no_link_does_not_blur_the_optimum() {
+    let folder = Folder::new();
+    folder.write(
+        "t.dot",
+        "graph { x, y, z [type=host]; x -- a; y -- a; z -- c; a -- b -- c -- d -- a }",
+    );
+    let report = folder.write("d", "x y 1e12\nx z 1").json("net t.dot --demands d --optimum");
+    assert!((report["optimum"]["float"].as_f64().unwrap() - 0.5).abs() < 1e-9);
+}
+
+#[test]
+fn a_routing_program_that_can_forward_nothing_is_refused() {
+    let folder = Folder::new();
+    for (text, words) in [("port<-1", "never sets `pt`"), ("pt<-9", "no switch has a port 9")] {
+        folder.write("r.pnk", text).refuses("net ring:4 --routing r.pnk", 2, words);
+    }
+}

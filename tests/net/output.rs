@@ -82,3 +82,19 @@ fn paper_writes_its_plots_and_tables() {
     let other = folder.json("paper -n 2 --out other --topology 4cycle.dot --demands 4cycle.dem");
     assert_eq!(other["experiments"]["abilene"]["switches"], json!(4));
 }
+
+#[test]
+fn no_output_replaces_an_input_or_another_output() {
+    let folder = Folder::new();
+    let before = folder.write("s.pnk", "skip").read("4cycle.dot");
+    for line in [
+        "eval s.pnk --certify ./s.pnk",
+        "net 4cycle.dot --map 4cycle.dot",
+        "net ring:3 --plot o.svg --map o.svg",
+    ] {
+        folder.refuses(line, 2, "overwrite");
+    }
+    assert_eq!((folder.read("s.pnk"), folder.read("4cycle.dot")), ("skip".into(), before));
+    folder.refuses("eval s.pnk --certify -", 2, "name a file");
+    folder.refuses("net ring:3 --plot o.png", 2, "SVG");
+}

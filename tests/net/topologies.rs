@@ -145,3 +145,12 @@ fn a_malformed_file_is_refused_with_its_place() {
         folder.write("t", text).refuses("net t", 3, words);
     }
 }
+
+#[test]
+fn a_named_subgraph_keeps_its_members_and_arrowheads_get_a_note() {
+    let folder = Folder::new();
+    folder.write("t.dot", "graph { subgraph s {a b}; c -- subgraph s {} }");
+    assert_eq!(folder.json("net t.dot")["links"], 4);
+    folder.write("t.dot", "digraph { a -> b [dir=both] }");
+    assert!(folder.run("net t.dot").err.contains("`dir` is ignored"));
+}

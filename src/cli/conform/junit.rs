@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
 
-use crate::files::write_atomically;
+use crate::cli::Context;
 use crate::kernel::Result;
 use crate::oracle::{Report, Tally, printable};
 
@@ -18,6 +18,7 @@ pub(super) fn write(
     seed: Option<u64>,
     replay: Option<&str>,
     time: Duration,
+    context: &Context,
 ) -> Result<()> {
     let mut suite = TestSuite::new(SUITE);
     suite.set_time(time);
@@ -55,5 +56,5 @@ pub(super) fn write(
     }
     let mut xml = quick_junit::Report::new(SUITE);
     xml.set_time(time).add_test_suite(suite);
-    write_atomically(path, |out| xml.serialize(out).map_err(io::Error::other))
+    context.write(path, |out| xml.serialize(out).map_err(io::Error::other))
 }

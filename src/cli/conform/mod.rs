@@ -15,7 +15,7 @@ use num_traits::ToPrimitive;
 use serde_json::json;
 
 use super::{Context, Verdict};
-use crate::files::write_atomically;
+
 use crate::kernel::{Error, Rational, Result};
 use crate::oracle::{Case, Counterexample, Options, Report, Runner, vectors};
 use crate::syntax::parse_number;
@@ -95,7 +95,7 @@ pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
     args.print(&report, replay.as_deref(), context)?;
     if let Some(path) = &args.junit {
         let seed = args.replay.is_none().then_some(args.seed);
-        junit::write(path, &report, seed, replay.as_deref(), started.elapsed())?;
+        junit::write(path, &report, seed, replay.as_deref(), started.elapsed(), context)?;
     }
     Ok(report.conforms().into())
 }
@@ -115,7 +115,7 @@ fn export(options: &Options, path: &Path, context: &Context) -> Result<Verdict> 
     if path == Path::new("-") {
         context.print_with(|out| export.write(out))?;
     } else {
-        write_atomically(path, |out| export.write(out))?;
+        context.write(path, |out| export.write(out))?;
         let count = export.lines.len();
         let summary = json!({"exported": count, "skipped": export.skipped});
         context.answer(&summary, || format!("wrote {count} vectors to {}", path.display()))?;

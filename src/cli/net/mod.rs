@@ -11,7 +11,6 @@ use serde_json::json;
 use super::{Context, Verdict};
 use crate::kernel::{Error, ErrorKind, Rational, Result};
 use crate::net::{Network, Options, Scheme};
-use plots::save;
 use report::{Outcome, Report, Style, csv};
 use setup::{NetworkArgs, SchemeArgs};
 
@@ -114,10 +113,10 @@ pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
         report.total = total;
     }
     if let Some(path) = &output.plot {
-        save(path, report.convergence())?;
+        context.save(path, report.convergence())?;
     }
     if let Some(path) = &output.map {
-        save(path, report.maps(context.limits()).map_err(|e| e.at("--map"))?)?;
+        context.save(path, report.maps(context.limits()).map_err(|e| e.at("--map"))?)?;
     }
     output.print(&report, context).map(|()| Verdict::Yes)
 }
@@ -126,10 +125,10 @@ fn emit(key: &str, text: &str, context: &Context) -> Result<Verdict> {
     context.answer(&json!({ key: text }), || text.trim_end()).map(|()| Verdict::Yes)
 }
 
-/// `path`, with `name` before its extension if it is one of several.
+/// `path`, with `name` before its extension if it is one of several and not a device.
 fn beside(path: &Path, name: &str, among: usize) -> PathBuf {
     match path.extension() {
-        _ if among == 1 => path.into(),
+        _ if among == 1 || path.metadata().is_ok_and(|file| !file.is_file()) => path.into(),
         Some(extension) => path.with_extension(name).with_added_extension(extension),
         None => path.with_extension(name),
     }
@@ -139,6 +138,14 @@ impl OutputArgs {
     fn validate(&self, context: &Context) -> Result<()> {
         if self.csv && context.json {
             return Err(Error::input("give `--csv` or `--json`, not both"));
+        }
+        let misnamed = |path: &&PathBuf| {
+            path.extension().is_some_and(|e| {
+                ["png", "jpg", "jpeg", "pdf"].iter().any(|other| e.eq_ignore_ascii_case(other))
+            })
+        };
+        if let Some(path) = self.plot.iter().chain(&self.map).find(misnamed) {
+            return Err(Error::input("plots are SVG; end the name in `.svg`").at(path.display()));
         }
         let needing =
             [("links", self.links), ("optimum", self.optimum), ("map", self.map.is_some())];

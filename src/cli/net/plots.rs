@@ -1,10 +1,8 @@
 //! A report's figures as plots.
 
-use std::path::Path;
-
 use super::report::{Outcome, Report};
 use crate::Limits;
-use crate::files::write_atomically;
+
 use crate::kernel::{Rational, Result};
 use crate::net::Metrics;
 use crate::net::plot::{Chart, Series, Shading, charts, float, maps};
@@ -19,10 +17,6 @@ pub(in crate::cli) enum Figure {
     /// The paper's measure, which counts switches and not links.
     PathLength,
     Revisit,
-}
-
-pub(in crate::cli) fn save(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
-    write_atomically(path, |out| out.write_all(bytes.as_ref()))
 }
 
 impl Report<'_> {

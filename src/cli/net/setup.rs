@@ -151,13 +151,24 @@ impl SchemeArgs {
     pub fn schemes(&self, context: &Context) -> Result<Vec<(String, Scheme)>> {
         let mut chosen = Vec::new();
         for name in &self.scheme {
-            match name.as_str() {
+            match &*name.trim().to_lowercase() {
                 "all" => chosen.extend(Scheme::ALL),
                 _ => chosen.push(name.parse()?),
             }
         }
         if chosen.is_empty() && self.routing.is_empty() {
             chosen.push(Scheme::Ecmp);
+        }
+        let paths = chosen.iter().any(|s| matches!(s, Scheme::Ksp { .. } | Scheme::Multi { .. }));
+        let trees = chosen.iter().any(|s| matches!(s, Scheme::Raecke { .. }));
+        for (option, unused) in [
+            ("-k", self.k.is_some() && !paths),
+            ("--seed", self.seed.is_some() && !trees),
+            ("--trees", self.trees.is_some() && !trees),
+        ] {
+            if unused {
+                context.remark("note", format_args!("none of these schemes uses `{option}`"));
+            }
         }
         let mut named = Vec::<(String, Scheme)>::new();
         for mut scheme in chosen {

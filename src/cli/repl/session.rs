@@ -11,7 +11,7 @@ use super::interrupt::Interrupt;
 use crate::Source;
 use crate::cli::inputs::RunArgs;
 use crate::cli::{self, Cli, Context};
-use crate::files::write_atomically;
+
 use crate::kernel::{Dist, Error, Program, Result};
 use crate::limits::with_stack;
 use crate::protocol::Answer;
@@ -212,7 +212,7 @@ impl Session {
         named.sort_by_key(|(_, p)| p.size());
         let last = self.definitions.get("it").or(self.definitions.get("main"));
         let text = print_file(&named, last.unwrap_or(&Program::skip()));
-        write_atomically(path, |out| out.write_all(text.as_bytes()))?;
+        context.save(path, &text)?;
         context.remark("note", format_args!("wrote {}", path.display()));
         Ok(())
     }

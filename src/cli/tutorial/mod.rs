@@ -10,7 +10,7 @@ use serde_json::json;
 
 use super::table::table;
 use super::{Context, Verdict};
-use crate::files::write_atomically;
+
 use crate::kernel::{Error, Result};
 use exercises::Mark;
 use lessons::{EXAMPLES, LESSONS, Lesson};
@@ -106,7 +106,7 @@ fn write_examples(context: &Context) -> Result<()> {
         if !path.exists() {
             let made = path.parent().map_or(Ok(()), fs::create_dir_all);
             made.map_err(|cause| Error::input(format!("cannot write {name}: {cause}")))?;
-            write_atomically(path, |out| out.write_all(text.as_bytes()))?;
+            context.save(path, text)?;
         } else if !fs::read(path).is_ok_and(|found| found == text.as_bytes()) {
             context
                 .remark("note", format_args!("kept {name}, which differs from the lessons' copy"));

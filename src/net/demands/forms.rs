@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::cells::{Row, Sheet};
+use super::header::{Columns, unit_in};
 use crate::kernel::{Error, Result};
 use crate::net::quantity::{Unit, is_amount};
 use crate::net::topology::{Topology, listed};
@@ -10,11 +11,6 @@ use crate::{Limits, Source};
 
 /// How many rows may stand before the data.
 const PREAMBLE: usize = 32;
-
-const SOURCES: [&str; 6] = ["source", "src", "from", "origin", "ingress", "sender"];
-const TARGETS: [&str; 7] = ["destination", "dst", "dest", "to", "target", "egress", "receiver"];
-const AMOUNTS: [&str; 9] =
-    ["amount", "demand", "traffic", "volume", "rate", "value", "bandwidth", "load", "flow"];
 
 /// A demand whose amount is still text.
 pub(super) struct Entry {
@@ -43,15 +39,6 @@ pub(super) fn at(source: &Source, line: usize, cause: Error) -> Error {
 /// Whether a cell of a matrix says that there is no demand.
 fn is_void(cell: &str) -> bool {
     ["", "-", "–", "—"].contains(&cell)
-}
-
-fn words(heading: &str) -> impl Iterator<Item = &str> {
-    heading.split(|c: char| !c.is_alphanumeric() && c != '/').filter(|word| !word.is_empty())
-}
-
-/// The unit in a heading such as `demand (Mbps)`.
-fn unit_in(heading: &str) -> Option<Unit> {
-    words(heading).filter(|word| word.len() > 2).find_map(Unit::parse)
 }
 
 impl<'a> Reader<'a> {
@@ -85,7 +72,9 @@ impl<'a> Reader<'a> {
         Sheet::new(&source.text, |cell| self.topology.knows(cell) || is_amount(cell))
     }
 
+    /// Notes the rows above the data, and takes any unit from the last that has one.
     fn skip_titles(&mut self, titles: &[Row]) {
+        self.unit = titles.iter().rev().find_map(|row| unit_in(&row.cells.join(" ")));
         if !titles.is_empty() {
             let lines = titles.iter().map(|row| row.cells.join(" ").trim().to_owned());
             self.notes.push(format!("taken as headings: {}", listed(lines)));
@@ -104,13 +93,24 @@ impl<'a> Reader<'a> {
                 return self.matrix(&pair[0], labels, margin, sheet.rows().skip(i + 1));
             }
         }
-        let header = first.iter().enumerate().find_map(|(i, row)| Some((i, self.columns(row)?)));
-        if let Some((i, columns)) = header {
-            self.skip_titles(&first[..i]);
-            self.unit = first[i].cells[columns[2]..].iter().take(2).find_map(|cell| unit_in(cell));
-            let width = first[i].width();
-            let rows = sheet.rows().skip(i + 1).filter(|row| row.cells != first[i].cells);
-            return self.list(columns, width, rows);
+        for (i, row) in first.iter().enumerate() {
+            let is_sentence =
+                row.cells.iter().any(|cell| self.topology.knows(cell) || is_amount(cell));
+            match Columns::named(row).filter(|_| !is_sentence) {
+                Some(Ok(columns)) => {
+                    self.skip_titles(&first[..i]);
+                    self.unit = columns.describe(row, &mut self.notes).or(self.unit.take());
+                    let rows = sheet.rows().skip(i + 1).filter(|other| other.cells != row.cells);
+                    return self.list(&columns, rows);
+                }
+                // Unless it is as wide as the next row, it is a title that happens to have the words.
+                Some(Err(doubt))
+                    if first.get(i + 1).is_some_and(|next| next.cells.len() == row.cells.len()) =>
+                {
+                    return Err(self.error(row, doubt));
+                }
+                _ => {}
+            }
         }
         let is_data = |row: &Row| {
             let cells = &row.cells[margin(row)..row.width()];
@@ -120,33 +120,13 @@ impl<'a> Reader<'a> {
         };
         let start = first.iter().position(is_data).unwrap_or(0);
         self.skip_titles(&first[..start]);
-        self.unit = first[..start].last().and_then(|row| unit_in(&row.cells.join(" ")));
+
         let margin = first[start..].iter().map(margin).min().unwrap_or(0);
-        self.list([margin, margin + 1, margin + 2], margin + 3, sheet.rows().skip(start))
+        self.list(&Columns::plain(margin), sheet.rows().skip(start))
     }
 
-    /// The columns of the source, the destination and the amount, if `row` names them.
-    fn columns(&self, row: &Row) -> Option<[usize; 3]> {
-        let named = |column: usize, names: &[&str]| {
-            let first = words(row.cell(column)).next().unwrap_or_default();
-            !self.topology.knows(row.cell(column))
-                && names.iter().any(|name| first.eq_ignore_ascii_case(name))
-        };
-        let find = |names: &[&str]| (0..row.width()).find(|column| named(*column, names));
-        let (from, to) = (find(&SOURCES)?, find(&TARGETS)?);
-        let mut others =
-            (0..row.width()).filter(|c| ![from, to].contains(c) && !row.cell(*c).is_empty());
-        let only = others.next().filter(|_| others.next().is_none());
-        let is_sentence = row.cells.iter().any(|cell| self.topology.knows(cell) || is_amount(cell));
-        Some([from, to, find(&AMOUNTS).or(only)?]).filter(|_| !is_sentence)
-    }
-
-    fn list(
-        &mut self,
-        [from, to, amount]: [usize; 3],
-        width: usize,
-        rows: impl Iterator<Item = Row>,
-    ) -> Result<()> {
+    fn list(&mut self, columns: &Columns, rows: impl Iterator<Item = Row>) -> Result<()> {
+        let Columns { from, to, amount, unit, width } = *columns;
         for row in rows {
             if row.width() > width || [from, to, amount].iter().any(|c| row.cell(*c).is_empty()) {
                 let hint = match row.cells.iter().all(|cell| is_void(cell) || is_amount(cell)) {
@@ -159,7 +139,8 @@ impl<'a> Reader<'a> {
                     format!("expected a source, a destination and an amount, found {found}");
                 return Err(self.error(&row, cause + hint));
             }
-            self.add(&row, self.node(&row, from)?, self.node(&row, to)?, row.cell(amount))?;
+            let amount = [row.cell(amount), unit.map_or("", |unit| row.cell(unit))].concat();
+            self.add(&row, self.node(&row, from)?, self.node(&row, to)?, &amount)?;
         }
         Ok(())
     }
@@ -190,7 +171,7 @@ impl<'a> Reader<'a> {
         margin: usize,
         rows: impl Iterator<Item = Row>,
     ) -> Result<()> {
-        self.unit = unit_in(&header.cells[..first].join(" "));
+        self.unit = unit_in(&header.cells[..first].join(" ")).or(self.unit.take());
         let targets = (first..header.width()).map(|column| self.node(header, column));
         let targets = targets.collect::<Result<Vec<u32>>>()?;
         let mut unread: FxHashSet<u32> = targets.iter().copied().collect();
@@ -253,7 +234,11 @@ impl<'a> Reader<'a> {
     pub fn series(&mut self, hosts: &'a Source, wanted: Option<usize>) -> Result<()> {
         let (hosts, sheet) = (self.hosts(hosts)?, self.sheet(self.source));
         let is_title = |row: &Row| {
-            2 * row.cells.iter().take(64).filter(|c| is_amount(c)).count() <= row.width().min(64)
+            let amounts = row.cells.iter().take(64).filter(|c| is_amount(c)).count();
+            // A row of a matrix's length with any number in it is data, whatever else it holds.
+            let fits =
+                [hosts.len(), hosts.len().saturating_mul(hosts.len())].contains(&row.width());
+            2 * amounts <= row.width().min(64) && !(fits && amounts > 0)
         };
         let titles: Vec<Row> = sheet.rows().take(PREAMBLE).take_while(is_title).collect();
         let (n, rows) = (hosts.len(), || sheet.rows().skip(titles.len()));

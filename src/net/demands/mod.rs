@@ -2,6 +2,7 @@
 
 mod cells;
 mod forms;
+mod header;
 
 use dashu_ratio::RBig;
 

@@ -1,5 +1,7 @@
 //! Reads Graphviz DOT, by the grammar at <https://graphviz.org/doc/info/lang.html>.
 
+use std::collections::BTreeSet;
+
 use logos::{Lexer, Logos};
 use rustc_hash::FxHashMap;
 
@@ -51,13 +53,26 @@ struct Parser<'a, 'd> {
     strict: Option<FxHashMap<[u32; 2], usize>>,
     /// The pairs that edge statements have joined, with repeats.
     joined: usize,
+    /// The members of each named subgraph, and how many have been handed out in all.
+    subgraphs: FxHashMap<String, BTreeSet<u32>>,
+    recalled: usize,
 }
 
 pub(super) fn read(drawing: &mut Drawing<'_>) -> Result<()> {
     drawing.by_label = false;
     let mut lexer = Token::lexer(&drawing.source.text);
     let token = lexer.next();
-    let mut parser = Parser { drawing, lexer, token, directed: false, strict: None, joined: 0 };
+    let (subgraphs, recalled) = Default::default();
+    let mut parser = Parser {
+        drawing,
+        lexer,
+        token,
+        directed: false,
+        strict: None,
+        joined: 0,
+        subgraphs,
+        recalled,
+    };
     parser.strict = parser.eat("strict").then(FxHashMap::default);
     parser.directed = parser.eat("digraph");
     if !parser.directed && !parser.eat("graph") {
@@ -155,10 +170,15 @@ impl Parser<'_, '_> {
     /// A subgraph or a list of nodes; no nodes for `name = value`.
     fn operand(&mut self, defaults: &Defaults, depth: usize) -> Result<Vec<u32>> {
         if self.eat("subgraph") || self.is("{") {
-            if !self.is("{") {
-                self.id()?;
-            }
-            return recurse(|| self.block(defaults.clone(), depth + 1));
+            let name = if self.is("{") { None } else { Some(self.id()?) };
+            let members = recurse(|| self.block(defaults.clone(), depth + 1))?;
+            // A named subgraph keeps the members that it was given before.
+            let Some(name) = name else { return Ok(members) };
+            let all = self.subgraphs.entry(name).or_default();
+            all.extend(members);
+            self.recalled = self.recalled.saturating_add(all.len());
+            self.drawing.admit(self.recalled / 16, "members of subgraphs")?;
+            return Ok(all.iter().copied().collect());
         }
         let mut nodes = Vec::new();
         loop {

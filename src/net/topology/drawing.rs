@@ -32,9 +32,11 @@ enum Key {
     Weight,
     SourcePort,
     TargetPort,
+    /// Graphviz's arrowheads, which do not change where a link leads.
+    Dir,
 }
 
-const KEYS: [(&str, Key); 17] = [
+const KEYS: [(&str, Key); 18] = [
     ("type", Key::Type),
     ("endpoint", Key::Endpoint),
     ("label", Key::Label),
@@ -50,6 +52,7 @@ const KEYS: [(&str, Key); 17] = [
     ("bw", Key::Capacity),
     ("LinkSpeedRaw", Key::Speed),
     ("loss", Key::Loss),
+    ("dir", Key::Dir),
     ("src_port", Key::SourcePort),
     ("dst_port", Key::TargetPort),
 ];
@@ -198,6 +201,14 @@ impl<'a> Drawing<'a> {
     }
 
     pub fn finish(mut self) -> Result<Topology> {
+        let drawn_otherwise = |edge: &Edge| {
+            let usual = if edge.directed { "forward" } else { "none" };
+            edge.attributes.get(Key::Dir).is_some() && !edge.attributes.is(Key::Dir, usual)
+        };
+        if self.edges.iter().any(drawn_otherwise) {
+            self.notes
+                .push("`dir` is ignored: `a -> b` is one link, and `a -- b` one each way".into());
+        }
         let names = self.names();
         let is_host: Vec<bool> = self.nodes.values().map(|a| a.is(Key::Type, "host")).collect();
         let (mut nodes, mut numbers) = (Vec::new(), vec![None; names.len()]);
@@ -252,7 +263,10 @@ impl<'a> Drawing<'a> {
         self.note("links between two hosts are ignored, at", &stray);
         self.note("hosts without a switch are ignored", &unattached);
         self.note("hosts with several switches use only the first", &second);
-        self.note("capacities that are not positive amounts are ignored", &wiring.unreadable);
+        self.note(
+            "capacities that are not positive amounts, or have an ambiguous comma, are ignored",
+            &wiring.unreadable,
+        );
         if wiring.with_unit && wiring.without_unit {
             self.notes.push("capacities without a unit are taken as bits a second".into());
         }
