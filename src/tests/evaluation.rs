@@ -203,3 +203,30 @@ fn each_limit_stops_both_evaluators_just_past_its_value() {
     let starred = Engine::default().reference(&program("skip*"), &input, Semantics::LIMIT);
     assert_eq!(starred.unwrap_err().kind(), ErrorKind::Input);
 }
+
+#[test]
+fn the_checker_counts_the_histories_in_both_halves_of_a_state() {
+    // One state, with three histories in flight and the same three seen.
+    let run = |histories| {
+        let budget = Budget::new(u64::MAX, 1, histories);
+        Checker::reading(&[], Semantics::LIMIT, &budget)
+            .run(&program("skip^(1)"), &set("[f=1], [f=2], [f=3]"))
+    };
+    assert!(run(6).is_ok() && run(5).is_err());
+}
+
+#[test]
+fn the_checker_spends_no_work_on_branches_that_cannot_match() {
+    let rules: Vec<_> = (1..=2000).map(|i| format!("f={i}; g<-{i}")).collect();
+    let budget = Budget::new(1000, 1, 1);
+    let result = Checker::reading(&[], Semantics::LIMIT, &budget)
+        .run(&program(&rules.join(" & ")), &set("f=7"));
+    assert_eq!(result, Ok(dist("1: {[f=7, g=7]}")));
+}
+
+#[test]
+fn a_star_on_the_empty_set_needs_no_chain() {
+    let run = Checker::reading(&[], Semantics::LIMIT, &Budget::new(1000, 1, 1))
+        .run(&program("drop; dup*; dup^(4000000000)"), &set("f=1"));
+    assert_eq!(run, Ok(dist("1: {}")));
+}

@@ -63,6 +63,10 @@ fn programs_know_their_shape() {
     assert_eq!(facts("f=1* + f=2"), (4, 3, [0, 0, 1, 1]));
     assert_eq!((Program::par([]), Program::seq([])), (Program::drop(), Program::skip()));
     assert_eq!(program("choose { 1: dup }"), Program::dup());
+    assert_eq!(
+        [Program::par([Program::dup()]), Program::seq([Program::dup()])],
+        [Program::dup(), Program::dup()]
+    );
 }
 
 #[test]
