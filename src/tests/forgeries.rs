@@ -305,7 +305,13 @@ fn whatever_survives_random_damage_is_true() {
                     let own = quick()
                         .census(&program, &input, &options)?
                         .and_then(|census| census.certificate);
-                    own.is_none_or(|own| {
+                    own.is_none_or(|mut own| {
+                        // A statement may leave out what is offered.
+                        if let (Statement::Census { tables: Some(own), .. }, Some(claimed)) =
+                            (&mut own.statement, &tables)
+                        {
+                            own.offered.take_if(|_| claimed.offered.is_none());
+                        }
                         own.statement == Statement::Census { program, input, count, tables }
                     })
                 }
