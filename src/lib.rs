@@ -40,6 +40,7 @@ pub mod protocol;
 pub mod syntax;
 #[cfg(test)]
 mod tests;
+mod tree;
 
 pub use engine::{Engine, Query};
 pub use files::Source;

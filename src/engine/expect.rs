@@ -5,11 +5,12 @@ use dashu_ratio::RBig;
 use super::census::{CensusOptions, Counts};
 use super::eval::Evaluator;
 use super::number::{export, import};
-use super::query::{mentioned, satisfies};
+use super::query::satisfies;
 use super::{Engine, Query, Weight};
 use crate::kernel::{Error, ErrorKind, History, HistorySet, Program, Rational};
 use crate::kernel::{Result, Semantics};
 use crate::limits::with_stack;
+use crate::tree::mentions;
 
 /// The expected values of a query.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -109,7 +110,7 @@ impl Engine {
             Weight::Matches(t) if matches!(query, Query::Sum(_)) => {
                 program = Program::seq([program, t.clone()])
             }
-            _ => options.fields = Some(mentioned(weight.predicates()).into_iter().collect()),
+            _ => options.fields = Some(mentions(weight.predicates()).into_keys().collect()),
         }
         options.parity = *weight == Weight::PathLength;
         let census = match self.census(&program, input, &options) {

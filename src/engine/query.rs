@@ -6,6 +6,7 @@ use std::fmt;
 use crate::kernel::{Error, Field, History, HistorySet, Kind, Packet, Program, Rational, Result};
 use crate::limits::recurse;
 use crate::syntax::{Definitions, diagnostic::nearest, parse_set, parse_source};
+use crate::tree::mentions;
 use crate::{Limits, Source};
 
 /// A number for each history.
@@ -48,17 +49,6 @@ pub(crate) fn satisfies(packet: &Packet, t: &Program) -> bool {
         Kind::Seq(ts) => ts.iter().all(|t| satisfies(packet, t)),
         _ => false,
     })
-}
-
-/// The fields that the programs test or set.
-pub(super) fn mentioned<'a>(programs: impl IntoIterator<Item = &'a Program>) -> BTreeSet<Field> {
-    let mut fields = BTreeSet::new();
-    Program::par(programs.into_iter().cloned()).visit(|p| {
-        if let Kind::Test(field, _) | Kind::Set(field, _) = p.kind() {
-            fields.insert(field.clone());
-        }
-    });
-    fields
 }
 
 impl Weight {
@@ -120,12 +110,11 @@ impl Query {
 
     /// The fields that the query tests, and that neither `program` nor `input` mentions.
     pub(crate) fn unset_fields(&self, program: &Program, input: &HistorySet) -> Vec<Field> {
-        let mut known = mentioned([program]);
-        known.extend(
-            input.iter().flat_map(History::iter).flat_map(Packet::iter).map(|(f, _)| f.clone()),
-        );
-        let tested = mentioned(self.weight().into_iter().flat_map(Weight::predicates));
-        tested.difference(&known).cloned().collect()
+        let given = input.iter().flat_map(History::iter).flat_map(Packet::iter);
+        let known: BTreeSet<_> =
+            given.map(|(f, _)| f.clone()).chain(mentions([program]).into_keys()).collect();
+        let tested = mentions(self.weight().into_iter().flat_map(Weight::predicates));
+        tested.into_keys().filter(|field| !known.contains(field)).collect()
     }
 
     pub(super) fn weight(&self) -> Option<&Weight> {

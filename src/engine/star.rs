@@ -12,7 +12,7 @@ use super::number::{Lazy, Sum};
 use super::solve::solve;
 use super::store::{Law, Set, Tally, Trace, normalised};
 use super::symbols::{Interner, Weights, intern};
-use crate::kernel::{Chain, Error, ErrorKind, HistorySet, Result, Settled, Transient};
+use crate::kernel::{Budget, Chain, Error, ErrorKind, HistorySet, Result, Settled, Transient};
 
 /// What is kept between runs of the loops, which matters when they nest.
 #[derive(Default)]
@@ -49,6 +49,14 @@ struct Explored {
     /// The moves of the transient states; the settled ones have none here.
     graph: Graph,
     transient: Vec<bool>,
+}
+
+impl Explored {
+    /// Gives `sink` the expected visits of each transient state, and the mass of each settled one.
+    fn solve(&self, budget: &Budget, sink: impl FnMut(u32, Lazy) -> Result<()>) -> Result<()> {
+        let Self { space, start, graph, .. } = self;
+        solve(graph, &graph.components(), &space.weights, start.iter().cloned(), budget, sink)
+    }
 }
 
 impl Evaluator<'_> {
@@ -221,21 +229,15 @@ impl Evaluator<'_> {
 
     /// The law of the final `seen`.
     fn absorb(&mut self, iteration: Loop, law: Law) -> Result<Law> {
-        let Explored { space, start, graph, transient } = self.explore(iteration, law)?;
+        let explored = self.explore(iteration, law)?;
+        let Explored { space, transient, .. } = &explored;
         let mut absorbed = IndexMap::<u32, Sum, FxBuildHasher>::default();
-        solve(
-            &graph,
-            &graph.components(),
-            &space.weights,
-            start.into_iter(),
-            self.budget,
-            |state, mass| {
-                if transient[state as usize] {
-                    return Ok(());
-                }
-                absorbed.entry(space.states[state as usize].1).or_default().add(mass, self.budget)
-            },
-        )?;
+        explored.solve(self.budget, |state, mass| {
+            if transient[state as usize] {
+                return Ok(());
+            }
+            absorbed.entry(space.states[state as usize].1).or_default().add(mass, self.budget)
+        })?;
         self.budget.hold(absorbed.len(), 0)?;
         let outcome = |(seen, mass): (u32, Sum)| {
             Ok((space.sets[seen as usize].clone(), Lazy::from(&mass.total(self.budget)?)))
@@ -249,33 +251,24 @@ impl Evaluator<'_> {
         let Node::Seq(parts) = first(self.root) else { unreachable!("a loop comes with its rest") };
         let &Node::Loop(iteration) = first(parts[0]) else { unreachable!("the star is first") };
         let law = vec![(self.store.import(input)?, Lazy::ONE)];
-        let Explored { space, start, graph, transient } = self.explore(iteration, law)?;
+        let explored = self.explore(iteration, law)?;
+        let Explored { space, graph, transient, .. } = &explored;
         let sets = space.states.iter().flat_map(|&(current, seen)| [current, seen]);
         self.store.admit(sets.map(|set| &space.sets[set as usize]))?;
         let sets: Vec<_> = space.sets.iter().map(|set| self.store.export_set(set)).collect();
         let ranks = graph.distances(|state| !transient[state as usize]);
         let mut chain = Chain { input: input.clone(), transient: Vec::new(), settled: Vec::new() };
-        solve(
-            &graph,
-            &graph.components(),
-            &space.weights,
-            start.into_iter(),
-            self.budget,
-            |state, visits| {
-                let (current, seen) = space.states[state as usize];
-                let (current, seen) = (sets[current as usize].clone(), sets[seen as usize].clone());
-                match ranks[state as usize].expect("every state reaches a settled one") {
-                    0 => chain.settled.push(Settled { current, seen }),
-                    rank => chain.transient.push(Transient {
-                        current,
-                        seen,
-                        visits: visits.export(),
-                        rank,
-                    }),
+        explored.solve(self.budget, |state, visits| {
+            let (current, seen) = space.states[state as usize];
+            let (current, seen) = (sets[current as usize].clone(), sets[seen as usize].clone());
+            match ranks[state as usize].expect("every state reaches a settled one") {
+                0 => chain.settled.push(Settled { current, seen }),
+                rank => {
+                    chain.transient.push(Transient { current, seen, visits: visits.export(), rank })
                 }
-                self.budget.spend(64 + visits.words())
-            },
-        )?;
+            }
+            self.budget.spend(64 + visits.words())
+        })?;
         Ok(chain)
     }
 }

@@ -1,10 +1,10 @@
 //! Random requests within a fragment.
 
-use super::request::with_children;
 use super::{Fragment, Gen, Operation, Request, Shape};
 use crate::arbitrary::{below, pick, probability};
 use crate::kernel::{Basis, Dist, History, HistorySet, Kind, Prob, Program, Result};
 use crate::kernel::{Semantics, Value};
+use crate::tree::with_children;
 
 impl Fragment {
     /// A random request that it admits. Fails if it has no field or leaves nothing to ask.

@@ -11,6 +11,7 @@ use super::guarded::text;
 use crate::kernel::{Basis, Dist, Error, Field, History, HistorySet, Kind, Packet, Program};
 use crate::kernel::{Result, Semantics, Value};
 use crate::syntax::{Definitions, parse_json, parse_source};
+use crate::tree::{mentions, with_children};
 use crate::{Limits, Source};
 
 /// A question for an implementation. It serialises as the line that `pnk conform` sends.
@@ -139,12 +140,8 @@ impl Request {
         let packets = self.histories().into_iter().flat_map(History::iter);
         let mut all: BTreeSet<_> =
             packets.flat_map(Packet::iter).map(|(f, v)| (f.clone(), v.clone())).collect();
-        for program in self.programs() {
-            program.visit(|p| {
-                if let Kind::Test(f, v) | Kind::Set(f, v) = p.kind() {
-                    all.insert((f.clone(), v.clone()));
-                }
-            });
+        for (field, values) in mentions(self.programs()) {
+            all.extend(values.into_iter().map(|value| (field.clone(), value)));
         }
         all
     }
@@ -265,19 +262,6 @@ impl Request {
             }
         }
         rows
-    }
-}
-
-/// `p` with other immediate subprograms, unless that negates what is no predicate.
-pub(super) fn with_children(p: &Program, mut children: Vec<Program>) -> Option<Program> {
-    match p.kind() {
-        Kind::Not(_) => children.pop()?.negate().ok(),
-        Kind::Par(_) => Some(Program::par(children)),
-        Kind::Seq(_) => Some(Program::seq(children)),
-        Kind::Choice(old) => Program::choose(old.iter().map(|b| b.0.clone()).zip(children)).ok(),
-        Kind::Star(_) => children.pop().map(Program::star),
-        Kind::Unroll(_, n) => children.pop().map(|body| body.unroll(*n)),
-        Kind::Drop | Kind::Skip | Kind::Dup | Kind::Test(..) | Kind::Set(..) => Some(p.clone()),
     }
 }
 

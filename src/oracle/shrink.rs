@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 
 use super::guarded::{Sugar, sugar};
-use super::request::with_children;
 use super::{Arbitrary, Fragment, Gen, Request};
 use crate::kernel::{Basis, Budget, Dist, Field, History, HistorySet, Kind, Program};
 use crate::kernel::{Scope, Semantics, Value, deciding_inputs, denote};
+use crate::tree::with_children;
 
 impl Arbitrary for Request {
     fn arbitrary(g: &mut Gen) -> Self {
@@ -148,6 +148,7 @@ fn replaced(p: &Program, old: &Program, new: &Program) -> Option<Program> {
         return Some(new.clone());
     }
     with_children(p, p.kind().children().map(|q| replaced(q, old, new)).collect::<Option<_>>()?)
+        .ok()
 }
 
 /// `p` with one compound part replaced by a part of that or by an atom. A condition of `if` or
@@ -169,7 +170,7 @@ fn smaller(p: &Program, atoms: &[Program]) -> Vec<Program> {
     let children: Vec<_> = p.kind().children().cloned().collect();
     for (i, child) in children.iter().enumerate() {
         all.extend(smaller(child, atoms).into_iter().filter_map(|child| {
-            with_children(p, [&children[..i], &[child], &children[i + 1..]].concat())
+            with_children(p, [&children[..i], &[child], &children[i + 1..]].concat()).ok()
         }));
     }
     all

@@ -9,17 +9,16 @@ mod search;
 #[cfg(test)]
 mod tests;
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use dashu_ratio::RBig;
 
 use super::eval::Evaluator;
 use super::number::{export, import};
 use super::{Engine, Limit, Query};
-use crate::kernel::{Budget, Error, ErrorKind, Field, History, HistorySet, Kind, Packet, Program};
+use crate::kernel::{Budget, Error, ErrorKind, Field, History, HistorySet, Packet, Program};
 use crate::kernel::{Rational, Result, Semantics, Value};
 use crate::limits::with_stack;
 use crate::syntax::diagnostic::nearest;
+use crate::tree::mentions;
 
 /// What [`Engine::loops`] looks for.
 #[derive(Clone, Debug)]
@@ -96,7 +95,7 @@ impl Engine {
         query: &LoopQuery,
     ) -> Result<Vec<Fate>> {
         self.limits.admit(program)?;
-        let mentioned = mentions(program);
+        let mentioned = mentions([program]);
         let values = |field: &Field| {
             mentioned.get(field).ok_or_else(|| {
                 let near = nearest(field.as_str(), mentioned.keys().map(Field::as_str));
@@ -243,15 +242,4 @@ fn alone(packet: &Packet) -> HistorySet {
 fn any_output(evaluator: &mut Evaluator<'_>, packet: &Packet) -> Result<Rational> {
     let nothing = evaluator.run(&alone(packet))?.weight(&HistorySet::empty());
     Ok(export(&(RBig::ONE - import(&nothing))))
-}
-
-/// The values with which `program` tests or sets each field.
-fn mentions(program: &Program) -> BTreeMap<Field, BTreeSet<Value>> {
-    let mut mentioned = BTreeMap::<Field, BTreeSet<Value>>::new();
-    program.visit(|p| {
-        if let Kind::Test(field, value) | Kind::Set(field, value) = p.kind() {
-            mentioned.entry(field.clone()).or_default().insert(value.clone());
-        }
-    });
-    mentioned
 }

@@ -7,13 +7,13 @@
 
 use rustc_hash::FxHashMap;
 
-use super::mentions;
 use crate::kernel::{Field, Kind, Packet, Program};
 use crate::limits::recurse;
+use crate::tree::mentions;
 
 /// The program whose output on one of `packets` is not empty when a history revisits a switch.
 pub(super) fn watch(program: &Program, packets: &[Packet], switch: &Field) -> Program {
-    let mut mentioned = mentions(program);
+    let mut mentioned = mentions([program]);
     let mut switches = mentioned.remove(switch).unwrap_or_default();
     switches.extend(packets.iter().map(|packet| packet.get(switch).clone()));
     let mut fields: Vec<Field> = mentioned.into_keys().chain([switch.clone()]).collect();

@@ -1,8 +1,11 @@
 //! The monitor and the search, against the histories that the kernel's evaluator outputs.
 
+use std::collections::BTreeSet;
+
 use super::*;
 use crate::Limits;
 use crate::arbitrary::{Gen, Shape, below};
+use crate::kernel::Kind;
 use crate::parse;
 use crate::property::{Case, assert_holds};
 

@@ -6,8 +6,9 @@ use quickcheck::{Arbitrary, Gen};
 
 use super::{Conjecture, Sort};
 use crate::arbitrary::{Shape, below, pick};
-use crate::kernel::{Error, Field, Kind, Packet, Program, Result, Value};
+use crate::kernel::{Error, Field, Packet, Program, Result, Value};
 use crate::limits::recurse;
+use crate::tree::{mentions, with_children};
 
 /// The values of each field that some concrete syntax names. Random programs must use them, or
 /// they would never interact with it.
@@ -20,11 +21,9 @@ impl Mentioned {
     }
 
     pub fn add_program(&mut self, program: &Program) {
-        program.visit(|p| {
-            if let Kind::Test(field, value) | Kind::Set(field, value) = p.kind() {
-                self.add(field, value);
-            }
-        });
+        for (field, values) in mentions([program]) {
+            self.0.entry(field).or_default().extend(values);
+        }
     }
 
     pub fn add_packet(&mut self, packet: &Packet) {
@@ -119,18 +118,7 @@ fn substitute(p: &Program, done: &mut BTreeMap<usize, Program>) -> Result<Progra
         return Ok(result.clone());
     }
     let parts = p.kind().children().map(|q| recurse(|| substitute(q, done)));
-    let mut parts = parts.collect::<Result<Vec<_>>>()?;
-    let result = match p.kind() {
-        Kind::Drop | Kind::Skip | Kind::Dup | Kind::Test(..) | Kind::Set(..) => p.clone(),
-        Kind::Not(_) => parts.remove(0).negate()?,
-        Kind::Star(_) => parts.remove(0).star(),
-        Kind::Unroll(_, n) => parts.remove(0).unroll(*n),
-        Kind::Par(_) => Program::par(parts),
-        Kind::Seq(_) => Program::seq(parts),
-        Kind::Choice(branches) => {
-            Program::choose(branches.iter().map(|(r, _)| r.clone()).zip(parts))?
-        }
-    };
+    let result = with_children(p, parts.collect::<Result<_>>()?)?;
     done.insert(p.address(), result.clone());
     Ok(result)
 }
