@@ -13,6 +13,7 @@ use serde::Serialize;
 
 use crate::files::write_atomically;
 use crate::kernel::{Certificate, Error, ErrorKind, Result};
+use crate::oracle::printable;
 use crate::syntax::Definitions;
 use crate::{Engine, Limits};
 
@@ -205,7 +206,7 @@ fn write_json(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
 /// Colour is used only on a terminal, and not if `NO_COLOR` is set.
 fn labelled(label: &str, text: impl Display) {
     // A message may quote a user's file, whose control characters must not reach the terminal.
-    let text = text.to_string().replace(|c: char| c.is_control() && c != '\n', "\u{fffd}");
+    let text = printable(&text.to_string());
     let mut err = io::stderr().lock();
     let colour = err.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|v| v.is_empty());
     let code = match label {
