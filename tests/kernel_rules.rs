@@ -1,6 +1,7 @@
 //! The kernel depends on nothing else in the crate, and has no I/O, floats, threads or `unsafe`.
 
 use std::fs;
+use std::path::{Path, PathBuf};
 
 /// What is wrong with `source` as a file of the kernel.
 fn violations(source: &str, is_root: bool) -> Vec<String> {
@@ -44,7 +45,8 @@ fn violations(source: &str, is_root: bool) -> Vec<String> {
         .join(" ");
     // Every other piece between quotes is a string, once escaped quotes are gone.
     let code: String = code.replace("\\\"", "").split('"').step_by(2).collect();
-    let code = code.replace("pub(crate)", "").replace("pub(super)", "");
+    let code =
+        code.replace("pub(crate)", "").replace("pub(super)", "").replace("crate::kernel", "");
     let dependencies =
         include_str!("../Cargo.toml").split("[dependencies]").nth(1).unwrap().lines();
     let crates = dependencies.filter_map(|line| Some(line.split_once(" = ")?.0));
@@ -58,16 +60,21 @@ fn violations(source: &str, is_root: bool) -> Vec<String> {
     banned.chain(paths.chain(["super::super".into()]).filter(|path| code.contains(path))).collect()
 }
 
+/// The files in `folder` and below it.
+fn files(folder: &Path) -> Vec<PathBuf> {
+    let entries = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    entries.flat_map(|path| if path.is_dir() { files(&path) } else { vec![path] }).collect()
+}
+
 #[test]
 fn the_kernel_keeps_to_itself() {
-    let mut files = 0;
-    for entry in fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/src/kernel")).unwrap() {
-        let path = entry.unwrap().path();
-        let source = fs::read_to_string(&path).expect("the kernel is one flat folder");
-        assert_eq!(violations(&source, path.ends_with("mod.rs")), [""; 0], "in {}", path.display());
-        files += 1;
+    let kernel = Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/src/kernel"));
+    let files = files(kernel);
+    for path in &files {
+        let (source, is_root) = (fs::read_to_string(path).unwrap(), *path == kernel.join("mod.rs"));
+        assert_eq!(violations(&source, is_root), [""; 0], "in {}", path.display());
     }
-    assert!(files > 10);
+    assert!(files.len() > 20);
 }
 
 #[test]

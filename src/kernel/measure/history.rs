@@ -8,7 +8,7 @@ use im::{OrdSet, Vector};
 use num_bigint::BigInt;
 
 use super::packet::from_ord;
-use super::{Field, Packet, Rational, Value};
+use crate::kernel::{Field, Packet, Rational, Value};
 
 /// A non-empty list of packets, newest first. Shorter histories sort first.
 #[derive(Clone)]

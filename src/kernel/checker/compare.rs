@@ -6,9 +6,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::error::require;
-use super::{Budget, Checker, Evidence, Field, History, HistorySet, Kind, LoopProof, Packet};
-use super::{Program, Relation, Result, Scope, Semantics, Value};
+use crate::kernel::error::require;
+use crate::kernel::{
+    Budget, Checker, Evidence, Field, History, HistorySet, Kind, LoopProof, Packet,
+};
+use crate::kernel::{Program, Relation, Result, Scope, Semantics, Value};
 
 /// The inputs that decide the order in `scope`: one set, or each of its members alone.
 pub(crate) fn deciding_inputs(

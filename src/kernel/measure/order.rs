@@ -4,8 +4,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::error::require;
-use super::{Dist, HistorySet, Prob, Rational, Result};
+use crate::kernel::error::require;
+use crate::kernel::{Dist, HistorySet, Prob, Rational, Result};
 
 /// The Scott-open set ⋃ B_a, over its generators a.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -10,7 +10,7 @@ use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 
-use super::{Budget, Error, Result};
+use crate::kernel::{Budget, Error, Result};
 
 /// A rational in lowest terms. Division by zero panics, as it does for integers.
 ///
@@ -67,7 +67,7 @@ impl Rational {
     }
 
     /// The steps that an operation on this number costs: its gcd is quadratic.
-    pub(super) fn cost(&self) -> usize {
+    pub(in crate::kernel) fn cost(&self) -> usize {
         (words(self.denom().magnitude()) + 3).pow(2)
     }
 }
@@ -169,7 +169,9 @@ fn gcd(a: &BigUint, b: &BigUint) -> (BigUint, usize) {
 }
 
 /// Succeeds if the weights, which are not negative, sum to 1.
-pub(super) fn require_total_one<'a>(weights: impl Iterator<Item = &'a Rational>) -> Result<()> {
+pub(in crate::kernel) fn require_total_one<'a>(
+    weights: impl Iterator<Item = &'a Rational>,
+) -> Result<()> {
     let (mut total, budget) = (Fraction::default(), Budget::new(100_000_000, 0, 0));
     for weight in weights {
         let too_long = |_| Error::input("the weights have too long a common denominator to add up");
@@ -240,16 +242,16 @@ impl Fraction {
         Rational::new(self.numer.clone(), self.denom.clone())
     }
 
-    pub(super) fn is_zero(&self) -> bool {
+    pub(in crate::kernel) fn is_zero(&self) -> bool {
         self.numer.is_zero()
     }
 
-    pub(super) fn times(&self, other: &Self) -> Self {
+    pub(in crate::kernel) fn times(&self, other: &Self) -> Self {
         Self { numer: &self.numer * &other.numer, denom: &self.denom * &other.denom }
     }
 
     /// Adds `other`, over the least common denominator.
-    pub(super) fn add(&mut self, other: &Self, budget: &Budget) -> Result<()> {
+    pub(in crate::kernel) fn add(&mut self, other: &Self, budget: &Budget) -> Result<()> {
         let (gcd, steps) = gcd(&self.denom, &other.denom);
         budget.spend(steps + words(&self.denom) * words(&other.denom) / 8)?;
         let (mine, theirs) = (&other.denom / &gcd, &self.denom / &gcd);

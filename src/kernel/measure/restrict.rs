@@ -1,6 +1,6 @@
 //! Restriction of measures (§8) and filters on kernels (§6).
 
-use super::{Dist, HistorySet};
+use crate::kernel::{Dist, HistorySet};
 
 impl Dist {
     /// The restriction μ|b: the law of `a ∩ b` when `a` is drawn from μ.

@@ -8,10 +8,12 @@
 
 use std::collections::BTreeMap;
 
-use super::error::require;
 use super::visits::{Moves, Numbering, Row, check_visits};
-use super::{Budget, Checker, Count, Error, Fraction, History, Kind, Packet, Program, Result};
-use super::{Semantics, Tables, WalkState};
+use crate::kernel::error::require;
+use crate::kernel::{
+    Budget, Checker, Count, Error, Fraction, History, Kind, Packet, Program, Result,
+};
+use crate::kernel::{Semantics, Tables, WalkState};
 
 /// A program with one star, in sequence with the rest.
 pub(crate) struct Walk {

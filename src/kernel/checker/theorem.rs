@@ -1,8 +1,8 @@
 //! The checker, and the type that only it can make.
 
-use super::error::require;
-use super::{Budget, Certificate, Checker, Error, Proof, Result, Semantics, Statement};
 use super::{census, compare};
+use crate::kernel::error::require;
+use crate::kernel::{Budget, Certificate, Checker, Error, Proof, Result, Semantics, Statement};
 
 /// A statement that [`check`] has accepted. There is no other way to get one.
 ///

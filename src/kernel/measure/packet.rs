@@ -7,7 +7,7 @@ use std::{fmt, str::FromStr};
 
 use im::OrdMap;
 
-use super::{Error, Result};
+use crate::kernel::{Error, Result};
 
 /// The words of the language, which name nothing else.
 pub(crate) const KEYWORDS: [&str; 12] =
@@ -153,7 +153,7 @@ macro_rules! from_ord {
         }
     };
 }
-pub(super) use from_ord;
+pub(in crate::kernel) use from_ord;
 from_ord!(Packet, Debug);
 
 impl fmt::Display for Packet {

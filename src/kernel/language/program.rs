@@ -3,9 +3,9 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use super::number::require_total_one;
-use super::packet::from_ord;
-use super::{Error, Field, Prob, Result, Value};
+use crate::kernel::measure::number::require_total_one;
+use crate::kernel::measure::packet::from_ord;
+use crate::kernel::{Error, Field, Prob, Result, Value};
 
 /// The outermost construct of a [`Program`].
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]

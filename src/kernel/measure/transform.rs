@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Sub};
 
-use super::{Dist, Error, History, HistorySet, Rational, Result};
+use crate::kernel::{Dist, Error, History, HistorySet, Rational, Result};
 
 impl Dist {
     /// μ(B_a), where B_a = {c | a ⊆ c} is a basic Scott-open set.

@@ -1,9 +1,9 @@
 //! What can be stated, and the shape of its proof. Anyone can write these; they mean nothing
-//! until [`check`](super::check) accepts them.
+//! until [`check`](crate::kernel::check) accepts them.
 
 use serde::{Deserialize, Serialize};
 
-use super::{Dist, Field, Fraction, History, HistorySet, Move, OpenSet, Packet, Program};
+use crate::kernel::{Dist, Field, Fraction, History, HistorySet, Move, OpenSet, Packet, Program};
 
 /// A statement and its proof.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -2,9 +2,9 @@
 
 use im::OrdMap;
 
-use super::budget::search_cost;
 use super::number::require_total_one;
-use super::{Budget, HistorySet, Prob, Rational, Result};
+use crate::kernel::budget::search_cost;
+use crate::kernel::{Budget, HistorySet, Prob, Rational, Result};
 
 /// A probability distribution of finite support: positive weights that sum to 1.
 #[derive(Clone, Debug)]
@@ -104,7 +104,7 @@ impl<T: Ord + Clone> Finite<T> {
     }
 
     /// Σ r·μ over `parts`, whose weights sum to 1, within a budget. An outcome holds `size` histories.
-    pub(super) fn mixture<'a>(
+    pub(in crate::kernel) fn mixture<'a>(
         parts: impl Iterator<Item = (&'a Rational, Result<Self>)>,
         size: fn(&T) -> usize,
         budget: &Budget,

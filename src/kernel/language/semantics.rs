@@ -1,7 +1,7 @@
 //! Figure 2, over a monad, and the approximants of §8. This is the reference: never optimise it.
 
-use super::budget::search_cost;
-use super::{Budget, Dist, Error, HistorySet, Kind, Prob, Program, Rational, Result};
+use crate::kernel::budget::search_cost;
+use crate::kernel::{Budget, Dist, Error, HistorySet, Kind, Prob, Program, Rational, Result};
 
 /// Which meaning of a program is asked for. The default is the exact limit ⟦p⟧.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -93,7 +93,7 @@ impl Monad for Dist {
 /// ⟦p⟧ₙ(a), by the letter of the paper; with `max_len`, long histories are dropped at the end.
 ///
 /// A program with a star needs `n`, since the supremum of the approximants is not computed here:
-/// the engine finds it and [`check`](super::check) confirms it.
+/// the engine finds it and [`check`](crate::kernel::check) confirms it.
 pub fn denote<M: Monad>(
     p: &Program,
     a: &HistorySet,
@@ -136,10 +136,10 @@ fn unrolling<M: Monad>(
 }
 
 /// The meaning of subprograms.
-pub(super) type Meaning<'a, M> = dyn FnMut(&Program, &HistorySet) -> Result<M> + 'a;
+pub(in crate::kernel) type Meaning<'a, M> = dyn FnMut(&Program, &HistorySet) -> Result<M> + 'a;
 
 /// ⟦p⟧(a) from the meaning `sub` of p's subprograms, for every construct but iteration.
-pub(super) fn figure2<M: Monad>(
+pub(in crate::kernel) fn figure2<M: Monad>(
     p: &Program,
     a: &HistorySet,
     budget: &Budget,
@@ -165,7 +165,7 @@ pub(super) fn figure2<M: Monad>(
 }
 
 /// ⟦p & q⟧(a) = ⟦p⟧(a) >>= λb₁. ⟦q⟧(a) >>= λb₂. η(b₁ ∪ b₂), with p and q the halves of `ps`.
-pub(super) fn parallel<M: Monad>(
+pub(in crate::kernel) fn parallel<M: Monad>(
     ps: &[Program],
     a: &HistorySet,
     budget: &Budget,

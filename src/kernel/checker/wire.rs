@@ -7,8 +7,10 @@ use serde::de::{Error as _, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde::ser::SerializeSeq;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{Dist, Error, Field, Fraction, History, HistorySet, Kind, Packet, Prob, Program};
-use super::{Rational, Result, Value};
+use crate::kernel::{
+    Dist, Error, Field, Fraction, History, HistorySet, Kind, Packet, Prob, Program,
+};
+use crate::kernel::{Rational, Result, Value};
 
 /// Writes `$name` as `$write` does, and reads it as a `$wire` that `$read` accepts.
 macro_rules! form {

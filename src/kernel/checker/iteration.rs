@@ -11,11 +11,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::error::require;
-use super::semantics::{figure2, parallel};
 use super::visits::{Moves, Numbering, Row, check_visits, inflow};
-use super::{Budget, Chain, Dist, Error, Field, Finite, History, HistorySet, Kind, LoopProof};
-use super::{Monad, Program, Result, Semantics, Value};
+use crate::kernel::error::require;
+use crate::kernel::language::semantics::{figure2, parallel};
+use crate::kernel::{
+    Budget, Chain, Dist, Error, Field, Finite, History, HistorySet, Kind, LoopProof,
+};
+use crate::kernel::{Monad, Program, Result, Semantics, Value};
 
 /// (current, seen).
 type State = (HistorySet, HistorySet);

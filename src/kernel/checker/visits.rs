@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::error::require;
-use super::{Budget, Error, Fraction, Rational, Result};
+use crate::kernel::error::require;
+use crate::kernel::{Budget, Error, Fraction, Rational, Result};
 
 /// A transient state.
 pub(super) struct Row<'a> {

@@ -1,0 +1,9 @@
+//! The language, and what it means.
+//!
+//! | file | what it defines |
+//! |---|---|
+//! | `program` | the syntax (Figure 2) |
+//! | `semantics` | Figure 2 over a monad, and the approximants (§8) |
+
+pub(super) mod program;
+pub(super) mod semantics;
