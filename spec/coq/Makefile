@@ -1,20 +1,42 @@
 # Builds the proofs, the extracted model and the oracle, all into $(BUILD).
+#
+#   make                 everything
+#   make proofs          every file of theories/
+#   make Chain.vo        one of them, and what it needs
 
 BUILD ?= _build
+OUT := $(abspath $(BUILD))
 
-# In the order of their dependencies.
-THEORIES := Ordered Sets Dist Model Scott Kernels OrderCheck Transform Restrict MaxLen \
-            Limits Chain Loop Checker Compare Erratum Theorems Extract
+SOURCES := $(wildcard theories/*.v)
+PROOFS := $(SOURCES:%.v=$(OUT)/%.vo)
 WRAPPER := refusal.ml number.ml wire.ml flow.ml explore.ml oracle.ml
 
 OCAMLOPT := ocamlfind ocamlopt -package zarith,yojson
 
-$(BUILD)/oracle: $(BUILD)/model.cmx $(WRAPPER:%=oracle/%)
-	cp $(WRAPPER:%=oracle/%) $(BUILD)
-	cd $(BUILD) && $(OCAMLOPT) -w +a-4-40-41-42-44-70 -warn-error +a -linkpkg model.cmx $(WRAPPER) -o oracle
+.PHONY: all proofs oracle
+.DELETE_ON_ERROR:
 
-$(BUILD)/model.cmx: $(wildcard theories/*.v) Makefile
-	rm -rf $(BUILD)/theories && mkdir -p $(BUILD)/theories
-	cp theories/*.v $(BUILD)/theories
-	cd $(BUILD) && for name in $(THEORIES); do coqc -q -noglob -Q theories ProbNetKAT theories/$$name.v || exit 1; done
-	cd $(BUILD) && $(OCAMLOPT) -w -a -c model.mli model.ml
+all: proofs oracle
+proofs: $(PROOFS)
+oracle: $(OUT)/oracle
+$(notdir $(PROOFS)): %.vo: $(OUT)/theories/%.vo
+
+# Extraction writes to the working directory.
+$(OUT)/theories/%.vo: theories/%.v
+	cd $(OUT) && coqc -q -noglob -Q theories ProbNetKAT -o theories/$*.vo $(CURDIR)/$<
+
+# What each file requires. The folder is a prerequisite because a file may have been removed.
+$(OUT)/requires.mk: $(SOURCES) theories
+	mkdir -p $(OUT)/theories
+	rm -f $(filter-out $(PROOFS),$(wildcard $(OUT)/theories/*.vo))
+	coqdep -Q theories ProbNetKAT $(SOURCES) | \
+	    sed -n '/\.required_vo:/ { s/ .*:/:/; s|theories/[A-Za-z0-9_]*\.vo|$(OUT)/&|g; p; }' > $@
+
+include $(OUT)/requires.mk
+
+$(OUT)/model.cmx: $(OUT)/theories/Extract.vo
+	cd $(OUT) && $(OCAMLOPT) -w -a -c model.mli model.ml
+
+$(OUT)/oracle: $(OUT)/model.cmx $(WRAPPER:%=oracle/%)
+	cp $(WRAPPER:%=oracle/%) $(OUT)
+	cd $(OUT) && $(OCAMLOPT) -w +a-4-40-41-42-44-70 -warn-error +a -linkpkg model.cmx $(WRAPPER) -o oracle
