@@ -21,14 +21,15 @@ Fixpoint leading (p : program) : list program :=
   end.
 
 Section Checker.
-  Variable max_len : option nat.
+  (** The histories that are not dropped. *)
+  Variable cut : history -> bool.
 
   (** [Some n] for the approximant, [None] for the limit. *)
   Variable depth : option nat.
   Variable hint : hints.
 
   Definition in_turn (factors : list program) : kernel :=
-    fold_right (fun p => seq (eval_within max_len O p)) ret factors.
+    fold_right (fun p => seq (eval_within cut O p)) ret factors.
 
   (** The histories on which [rest] can give something. *)
   Definition keeps (rest : list program) (h : history) : bool :=
@@ -38,7 +39,7 @@ Section Checker.
   Fixpoint factor (p : program) (rest : list program) (a : set) : option (dist set) :=
     if equal a ∅ then Some (ret ∅) else
     match p with
-    | Filter _ | Assign _ _ | Dup => Some (eval_within max_len O p a)
+    | Filter _ | Assign _ _ | Dup => Some (eval_within cut O p a)
     | Par p q => do mu <- factor p [] a; do nu <- factor q [] a; Some (unite mu nu)
     | Seq p q => do mu <- factor p (leading q) a; option_map collect (gather mu (factor q []))
     | Choice r p q =>
@@ -54,10 +55,7 @@ Section Checker.
         end
     end.
 
-  Definition certify (p : program) (a : set) : option (dist set) := factor p [] (clip max_len a).
-
-  Definition check_eval (p : program) (a : set) (result : dist set) : bool :=
-    valid result && match certify p a with Some mu => is_same result mu | None => false end.
+  Definition certify_cut (p : program) (a : set) : option (dist set) := factor p [] (select cut a).
 
   (** * What is not kept does not matter *)
 
@@ -112,18 +110,18 @@ Section Checker.
       now apply is_same_iff, negb_false_iff.
   Qed.
 
-  Lemma without_loops n p : iterates p = false -> eval_within max_len n p = eval_within max_len O p.
+  Lemma without_loops n p : iterates p = false -> eval_within cut n p = eval_within cut O p.
   Proof.
     induction p; try easy; intros [I J]%orb_false_iff; cbn [eval_within]; now rewrite IHp1, IHp2.
   Qed.
 
   Lemma starts_with_leading n p f :
-    exists g, forall a, expect (eval_within max_len n p a) f == expect (in_turn (leading p) a) g.
+    exists g, forall a, expect (eval_within cut n p a) f == expect (in_turn (leading p) a) g.
   Proof.
     assert (Zero : forall P : kernel, exists g, forall a, expect (P a) f == expect (in_turn [] a) g).
     { intros P. exists (fun a => expect (P a) f). intros a. symmetry.
       apply (expect_ret a (fun a => expect (P a) f)). }
-    assert (One : forall p, exists g, forall a, expect (eval_within max_len n p a) f ==
+    assert (One : forall p, exists g, forall a, expect (eval_within cut n p a) f ==
                     expect (in_turn (if iterates p then [] else [p]) a) g).
     { intros q. destruct (iterates q) eqn:I; auto. exists f. intros a. rewrite without_loops by easy.
       symmetry. apply bind_ret_right. }
@@ -133,7 +131,7 @@ Section Checker.
     rewrite !expect_bind, (without_loops n p1) by easy. apply expect_ext, G.
   Qed.
 
-  Lemma leading_blind n p f : blind (keeps (leading p)) (fun b => expect (eval_within max_len n p b) f).
+  Lemma leading_blind n p f : blind (keeps (leading p)) (fun b => expect (eval_within cut n p b) f).
   Proof.
     destruct (starts_with_leading n p f) as [g G]. intros b. rewrite !G. apply in_turn_blind.
   Qed.
@@ -142,7 +140,7 @@ Section Checker.
 
   (** The approximants that [factor] aims at: all of them, or one for ever. *)
   Definition target (p : program) (n : nat) : kernel :=
-    eval_within max_len (match depth with Some k => k | None => n end) p.
+    eval_within cut (match depth with Some k => k | None => n end) p.
 
   Lemma target_ascending p : ascending (target p).
   Proof. split; intros; [apply lawful_within | apply refines_within; now destruct depth]. Qed.
@@ -243,20 +241,32 @@ Section Checker.
   Qed.
 End Checker.
 
+Definition certify (max_len : option nat) : option nat -> hints -> program -> partial_kernel :=
+  certify_cut (fits max_len).
+
+Definition check_eval max_len depth hint (p : program) (a : set) (result : dist set) : bool :=
+  valid result &&
+  match certify max_len depth hint p a with Some mu => is_same result mu | None => false end.
+
+Lemma certify_cut_limit cut hint p a mu : is_cut cut -> certify_cut cut None hint p a = Some mu ->
+  is_limit (fun n => push (select cut) (eval n p a)) mu.
+Proof.
+  intros Cut C%sound_approaches; [|apply factor_sound]. eapply is_limit_same, C.
+  intros n. now apply within_is_clipped.
+Qed.
+
 Lemma certify_limit L hint p a mu : certify L None hint p a = Some mu ->
   is_limit (fun n => push (clip L) (eval n p a)) mu.
-Proof.
-  intros C%sound_approaches; [|apply factor_sound]. eapply is_limit_same, C.
-  intros n. apply within_is_clipped.
-Qed.
+Proof. apply certify_cut_limit, fits_is_cut. Qed.
 
 Lemma certify_approximant L n hint p a :
   exists mu, certify L (Some n) hint p a = Some mu /\ mu ≡ push (clip L) (eval n p a).
 Proof.
-  pose proof (factor_accepts L (Some n) hint p eq_refl [] (clip L a)) as A. unfold certify.
+  pose proof (factor_accepts (fits L) (Some n) hint p eq_refl [] (clip L a)) as A.
+  unfold certify, certify_cut, clip in *.
   destruct (factor _ _ _ _ _ _) as [mu|] eqn:C; [|easy]. exists mu. split; auto.
-  rewrite <- within_is_clipped. apply limit_of_constant.
-  apply (sound_approaches L (Some n) hint p (factor_sound _ _ _ p) _ _ C).
+  rewrite <- within_is_clipped by apply fits_is_cut. apply limit_of_constant.
+  apply (sound_approaches (fits L) (Some n) hint p (factor_sound _ _ _ p) _ _ C).
 Qed.
 
 Lemma check_eval_sound L depth hint p a result : check_eval L depth hint p a result = true ->

@@ -4,29 +4,11 @@
     history π::π. The output on any other input is a monotone image of the output on that set. *)
 
 From Coq Require Import Lia.
-From ProbNetKAT Require Export Checker.
+From ProbNetKAT Require Export Checker ProgramOrder.
 
-(** * The order of programs
-
-    ⟦p⟧(a) ⊑ ⟦q⟧(a), restricted to [max_len], said of the approximants: on each open set, those of q
-    come as near as one likes to each of those of p. *)
+(** ⟦p⟧(a) ⊑ ⟦q⟧(a), restricted to [max_len]. *)
 Definition limit_below (max_len : option nat) (p q : program) (a : set) : Prop :=
-  forall U, up_closed U -> forall m ε, 0 < ε -> exists n,
-    prob (push (clip max_len) (eval m p a)) U - ε <= prob (push (clip max_len) (eval n q a)) U.
-
-Lemma limit_below_iff L p q a mu nu :
-  is_limit (fun n => push (clip L) (eval n p a)) mu ->
-  is_limit (fun n => push (clip L) (eval n q a)) nu ->
-  limit_below L p q a <-> mu ⊑ nu.
-Proof.
-  intros [_ P] [_ R]. split; intros B U Up; specialize (B U Up); apply indicator_monotone in Up;
-    specialize (P _ Up); specialize (R _ Up); unfold prob in *.
-  - apply (rises_least _ _ _ P). intros m. apply Qnot_lt_le. intros Gap.
-    set (x := expect (push _ _) _) in Gap. set (z := expect nu _) in *.
-    destruct (B m ((1 # 2) * (x - z))) as [n N]; [lra|]. generalize (proj1 R n). fold x in N. lra.
-  - intros m ε E. destruct (proj2 R ε E) as [n N]. exists n. generalize (N n (le_n n)) (proj1 P m).
-    lra.
-Qed.
+  sup_below (fun n => push (clip max_len) (eval n p a)) (fun n => push (clip max_len) (eval n q a)).
 
 (** * The deciding input *)
 
@@ -47,45 +29,51 @@ Fixpoint mentions (p : program) : list (field * value) :=
   | Star p | Unroll p _ => mentions p
   end.
 
-Fixpoint tuples (choices : list (list value)) : list packet :=
+Fixpoint tuples (choices : list (list value)) : list (list value) :=
   match choices with
   | [] => [[]]
   | values :: rest => flat_map (fun v => map (cons v) (tuples rest)) values
   end.
 
 Section Deciding.
-  (** The number of fields, and the values that may be mentioned. *)
-  Variable width : nat.
+  (** The values that may be mentioned, and another for each field. *)
   Variable known : list (field * value).
+  Variable fresh : field -> value.
+
+  Definition width : nat := list_max (map (fun e => S (fst e)) known).
+
+  Lemma known_fields f v : In (f, v) known -> (f < width)%nat.
+  Proof.
+    pose proof (proj1 (list_max_le _ width) (le_n _)) as Max. rewrite Forall_map, Forall_forall in Max.
+    apply (Max (f, v)).
+  Qed.
 
   Definition values (f : field) : list value :=
     nodup Nat.eq_dec (map snd (filter (fun e => Nat.eqb (fst e) f) known)).
-  Definition fresh (f : field) : value := S (list_max (values f)).
   Definition tabulate {A} (g : field -> A) : list A := map g (List.seq 0 width).
 
   Definition deciding_input : set :=
-    of_list (map (fun pk => (pk, [pk])) (tuples (tabulate (fun f => fresh f :: values f)))).
-
-  (** Every head packet has all the fields. *)
-  Definition well_formed (a : set) : Prop := forall h, mem h a = true -> length (fst h) = width.
+    of_list (map (fun l => (packet_of l, [packet_of l]))
+                 (tuples (tabulate (fun f => fresh f :: values f)))).
 
   (** * From the deciding input to any other *)
 
-  Definition named (f : field) (pk : packet) : bool := listed (nth f pk O) (values f).
+  Definition named (f : field) (pk : packet) : bool := listed (get f pk) (values f).
 
   (** The deciding packet that stands for [real]. *)
   Definition stand_in (real : packet) : packet :=
-    tabulate (fun f => if named f real then nth f real O else fresh f).
+    packet_of (tabulate (fun f => if named f real then get f real else fresh f)).
 
   (** [pk], with the values of [real] back in place of the fresh ones. *)
   Definition restore (real pk : packet) : packet :=
-    tabulate (fun f => if named f pk || named f real then nth f pk O else nth f real O).
+    build (extent real + extent pk)
+          (fun f => if named f pk || named f real then get f pk else get f real).
 
   (** What becomes of [h] when its stand-in becomes [x]. The last packet of [x] is its label. *)
   Definition replay (h x : history) : history :=
     (restore (fst h) (fst x), map (restore (fst h)) (removelast (snd x)) ++ snd h).
 
-  Definition descends_from (h x : history) : bool := equal (last (snd x) []) (stand_in (fst h)).
+  Definition descends_from (h x : history) : bool := equal (last (snd x) (packet_of [])) (stand_in (fst h)).
 
   Definition replay_all (a X : set) : set :=
     of_list (flat_map (fun h => map (replay h) (members (select (descends_from h) X))) (members a)).
@@ -99,35 +87,17 @@ Section Deciding.
     - intros (h & x & ? & ? & ? & ?). exists h. split; auto. now exists x.
   Qed.
 
-  Lemma tabulate_length {A} (g : field -> A) : length (tabulate g) = width.
-  Proof. unfold tabulate. now rewrite map_length, seq_length. Qed.
+  Hypothesis fresh_is_fresh : forall f, (f < width)%nat -> listed (fresh f) (values f) = false.
 
-  Lemma nth_tabulate g f : (f < width)%nat -> nth f (tabulate g) O = g f.
+  Lemma named_within f pk : named f pk = true -> (f < width)%nat.
   Proof.
-    intros F. rewrite (nth_indep _ O (g O)) by now rewrite tabulate_length.
-    unfold tabulate. now rewrite map_nth, seq_nth.
+    intros ([g v] & _ & [I <-%Nat.eqb_eq]%filter_In)%listed_iff%nodup_In%in_map_iff. now apply known_fields in I.
   Qed.
 
-  Lemma tabulate_is g pk :
-    length pk = width -> (forall f, (f < width)%nat -> g f = nth f pk O) -> tabulate g = pk.
+  Lemma get_restore real pk f :
+    get f (restore real pk) = if named f pk || named f real then get f pk else get f real.
   Proof.
-    intros L G. apply (nth_ext _ _ O O); rewrite tabulate_length; auto.
-    intros f F. rewrite nth_tabulate; auto.
-  Qed.
-
-  Lemma nth_update v f : forall g pk, nth g (update f v pk) O = if Nat.eqb g f then v else nth g pk O.
-  Proof.
-    induction f as [|f IH]; intros [|g] [|w pk]; simpl; rewrite ?IH; auto; now destruct g.
-  Qed.
-
-  Lemma update_length v f : forall pk, (f < length pk)%nat -> length (update f v pk) = length pk.
-  Proof. induction f as [|f IH]; intros [|w pk]; simpl; intros; rewrite ?IH; lia. Qed.
-
-  Lemma fresh_is_fresh f : listed (fresh f) (values f) = false.
-  Proof.
-    apply not_true_iff_false. rewrite listed_iff. intros I.
-    pose proof (proj1 (list_max_le (values f) _) (le_n _)) as Max. rewrite Forall_forall in Max.
-    apply Max in I. unfold fresh in I. lia.
+    unfold restore. rewrite get_build; auto. intros. rewrite !get_beyond by lia. now destruct (_ || _).
   Qed.
 
   Lemma known_listed f v : In (f, v) known -> listed v (values f) = true.
@@ -136,22 +106,26 @@ Section Deciding.
     rewrite filter_In. simpl. now rewrite Nat.eqb_refl.
   Qed.
 
-  Lemma restore_stand_in real : length real = width -> restore real (stand_in real) = real.
+  Lemma restore_stand_in real : restore real (stand_in real) = real.
   Proof.
-    intros L. apply tabulate_is; auto. intros f F. unfold named at 1, stand_in.
-    rewrite nth_tabulate by easy.
-    destruct (named f real); [now rewrite orb_true_r | now rewrite fresh_is_fresh].
+    apply packet_ext. intros f. rewrite get_restore.
+    destruct (_ || _) eqn:N; auto.
+    assert (F : (f < width)%nat) by (apply orb_true_iff in N as [N|N]; now apply named_within in N).
+    revert N. unfold named at 1, stand_in. rewrite get_packet_of. unfold tabulate.
+    set (g f := if named f real then _ else _).
+    rewrite (nth_indep _ O (g O)), map_nth, seq_nth by now rewrite ?map_length, ?seq_length.
+    unfold g. cbn [plus]. destruct (named f real); auto. now rewrite fresh_is_fresh.
   Qed.
 
   Lemma mem_deciding x : mem x deciding_input = true <->
-    exists pk, (pk, [pk]) = x /\ In pk (tuples (tabulate (fun f => fresh f :: values f))).
+    exists l, (packet_of l, [packet_of l]) = x /\ In l (tuples (tabulate (fun f => fresh f :: values f))).
   Proof. unfold deciding_input. now rewrite mem_of_list, listed_iff, in_map_iff. Qed.
 
   Definition label (h : history) : history := (stand_in (fst h), [stand_in (fst h)]).
 
   Lemma label_decides h : mem (label h) deciding_input = true.
   Proof.
-    apply mem_deciding. exists (stand_in (fst h)). split; auto. unfold stand_in, tabulate.
+    apply mem_deciding. eexists. split; [reflexivity|]. unfold tabulate.
     induction (List.seq 0 width) as [|f l IH]; [now left|]. cbn [map tuples]. apply in_flat_map.
     eexists. split; [|apply in_map, IH]. destruct (named f (fst h)) eqn:N; [right|now left].
     now apply listed_iff.
@@ -159,27 +133,25 @@ Section Deciding.
 
   (** [D] is a part of the deciding input that has a stand-in for all of [a]. *)
   Definition represents (D a : set) : Prop :=
-    well_formed a /\ D ⊆ deciding_input /\ forall h, mem h a = true -> mem (label h) D = true.
+    D ⊆ deciding_input /\ forall h, mem h a = true -> mem (label h) D = true.
 
   Lemma replay_deciding D a : represents D a -> replay_all a D = a.
   Proof.
-    intros (W & Part & All). apply set_ext. intros z. apply eq_true_iff_eq. rewrite mem_replay_all.
+    intros (Part & All). apply set_ext. intros z. apply eq_true_iff_eq. rewrite mem_replay_all.
     assert (Back : forall h, mem h a = true -> replay h (label h) = h).
-    { intros [pk older] I%W. unfold replay. simpl. now rewrite restore_stand_in. }
+    { intros [pk older] _. unfold replay. simpl. now rewrite restore_stand_in. }
     split.
     - intros (h & x & I & (pk & <- & _)%Part%mem_deciding & Same%equal_iff & <-). simpl in Same.
       rewrite Same. fold (label h). now rewrite Back.
     - intros I. exists z, (label z). repeat split; auto. apply equal_refl.
   Qed.
 
-  Hypothesis known_fields : forall f v, In (f, v) known -> (f < width)%nat.
-
   Lemma replay_holds t h x : incl (tested t) known -> holds t (replay h x) = holds t x.
   Proof.
     induction t; cbn [tested holds]; intros I; try apply incl_app_inv in I as [];
       rewrite ?IHt, ?IHt1, ?IHt2; auto.
     assert (K : In (f, v) known) by (apply I; now left).
-    unfold test, replay, restore. cbn [fst]. rewrite nth_tabulate by eauto.
+    unfold test, replay. cbn [fst]. rewrite get_restore.
     destruct (_ || _) eqn:N; auto. apply orb_false_iff in N as [X H]. apply known_listed in K.
     unfold named in *. apply eq_true_iff_eq. rewrite !Nat.eqb_eq.
     split; intros <-; exfalso; eapply eq_true_false_abs; eassumption.
@@ -187,10 +159,9 @@ Section Deciding.
 
   Lemma replay_assign f v h x : In (f, v) known -> replay h (assign f v x) = assign f v (replay h x).
   Proof.
-    intros K. unfold replay, assign. cbn [fst snd]. f_equal. unfold restore. apply tabulate_is.
-    - rewrite update_length; rewrite tabulate_length; eauto.
-    - intros g G. unfold named at 1. rewrite !nth_update, nth_tabulate by easy.
-      destruct (Nat.eqb_spec g f) as [->|]; auto. now rewrite known_listed.
+    intros K. unfold replay, assign. cbn [fst snd]. f_equal. apply packet_ext. intros g.
+    rewrite get_update, !get_restore. unfold named at 1. rewrite !get_update.
+    destruct (Nat.eqb_spec g f) as [->|]; auto. now rewrite known_listed.
   Qed.
 
   Section Input.
@@ -284,7 +255,7 @@ Section Deciding.
       expect (push (clip (option_map S L)) (eval n p D)) (fun X => f (clip L (replay_all a X))).
     Proof.
       intros R I. rewrite !expect_push. rewrite <- (replay_deciding D a R) at 1.
-      destruct R as (_ & Part & _). apply replays_eval; auto.
+      destruct R as [Part _]. apply replays_eval; auto.
       - now intros x (pk & <- & _)%Part%mem_deciding.
       - intros Y _. now rewrite replay_clip.
     Qed.
@@ -294,7 +265,7 @@ Section Deciding.
     Proof.
       intros R [IP IQ]%incl_app_inv B U Up m ε E.
       destruct (B (fun X => U (clip L (replay_all a X)))) with (m := m) (ε := ε) as [n N]; auto.
-      - intros X Y I. apply Up. replace Y with (X ∪ Y) by sets. rewrite replay_union, clip_union. sets.
+      - intros X Y I. apply Up. replace Y with (X ∪ Y) by sets. rewrite replay_union. unfold clip. sets.
       - exists n. unfold prob. now rewrite !(deciding_output D L).
     Qed.
   End Input.
@@ -303,16 +274,16 @@ End Deciding.
 (** * The rule *)
 
 Section Rule.
-  Variables (width : nat) (max_len : option nat) (hint : hints).
+  Variables (fresh : field -> value) (max_len : option nat) (hint : hints).
 
-  Definition deciding_for (p q : program) : set := deciding_input width (mentions (Par p q)).
+  Definition deciding_for (p q : program) : set := deciding_input (mentions (Par p q)) fresh.
 
   Definition outputs (p q : program) (a : set) : option (dist set * dist set) :=
     let run r := certify (option_map S max_len) None hint r a in
     do mu <- run p; do nu <- run q; Some (mu, nu).
 
   Definition check_below_on (p q : program) (a : set) (moves : dist (set * set)) : bool :=
-    forallb (fun e => Nat.ltb (fst e) width) (mentions (Par p q)) &&
+    forallb (fun '(f, v) => negb (equal (fresh f) v)) (mentions (Par p q)) &&
     match outputs p q a with Some (mu, nu) => check_coupling mu nu moves | None => false end.
 
   Definition check_program_below (p q : program) (moves : dist (set * set)) : bool :=
@@ -330,31 +301,33 @@ Section Rule.
   Proof.
     unfold outputs. destruct (certify _ _ _ p a) eqn:P; [|easy].
     destruct (certify _ _ _ q a) eqn:R; intros [= <- <-].
-    apply limit_below_iff; eapply certify_limit; eassumption.
+    apply sup_below_limits; eapply certify_limit; eassumption.
   Qed.
 
   Lemma below_on_sound p q D moves a : check_below_on p q D moves = true ->
-    represents width (mentions (Par p q)) D a -> limit_below max_len p q a.
+    represents (mentions (Par p q)) fresh D a -> limit_below max_len p q a.
   Proof.
     intros [Fields C]%andb_prop R. rewrite forallb_forall in Fields.
     destruct (outputs _ _ _) as [[mu nu]|] eqn:O; [|easy].
-    apply (deciding_decides width (mentions (Par p q))) with (D := D); auto using incl_refl.
-    - now intros f v I%Fields%Nat.ltb_lt.
+    apply (deciding_decides (mentions (Par p q)) fresh) with (D := D); auto using incl_refl.
+    - intros f _. apply not_true_iff_false.
+      intros ([g v] & E & [I%Fields G%Nat.eqb_eq]%filter_In)%listed_iff%nodup_In%in_map_iff.
+      cbn [fst snd] in E, G. subst. now rewrite equal_refl in I.
     - eapply outputs_decide, coupling_sound; eassumption.
   Qed.
 
   Lemma program_below_sound p q moves : check_program_below p q moves = true ->
-    forall a, well_formed width a -> limit_below max_len p q a.
+    forall a, limit_below max_len p q a.
   Proof.
-    intros C a W. apply (below_on_sound _ _ _ _ _ C). split; auto. split; [easy|].
+    intros C a. apply (below_on_sound _ _ _ _ _ C). split; [easy|].
     intros h _. apply label_decides.
   Qed.
 
   Lemma packets_below_sound p q moves : check_packets_below p q moves = true ->
-    forall h, length (fst h) = width -> limit_below max_len p q (add h ∅).
+    forall h, limit_below max_len p q (add h ∅).
   Proof.
-    unfold check_packets_below. rewrite forallb_forall. intros C h W.
-    pose proof (label_decides width (mentions (Par p q)) h) as I.
+    unfold check_packets_below. rewrite forallb_forall. intros C h.
+    pose proof (label_decides (mentions (Par p q)) fresh h) as I.
     apply (below_on_sound _ _ _ _ _ (C _ (proj1 (mem_iff _ _) I))).
     repeat split; intros x [<-|[]]%mem_iff; auto. apply mem_iff. now left.
   Qed.
@@ -363,7 +336,7 @@ Section Rule.
   Lemma program_not_below_sound p q a generators :
     check_program_not_below p q a generators = true -> ~ limit_below None p q a.
   Proof.
-    unfold check_program_not_below. destruct (outputs _ _ _) as [[mu nu]|] eqn:O; [|easy].
+    clear fresh. unfold check_program_not_below. destruct (outputs _ _ _) as [[mu nu]|] eqn:O; [|easy].
     intros C%open_sound B. apply C, (outputs_decide _ _ _ _ _ O). intros U Up m ε E.
     destruct (B (fun b => U (clip (option_map S max_len) b))) with (m := m) (ε := ε) as [n N]; auto.
     - intros b c I. apply Up. unfold clip. sets.

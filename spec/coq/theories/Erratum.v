@@ -3,9 +3,9 @@
 
 From ProbNetKAT Require Export OrderCheck.
 
-Definition π : history := ([1%nat], []).
-Definition σ : history := ([2%nat], []).
-Definition τ : history := ([3%nat], []).
+Definition π : history := (packet_of [1%nat], []).
+Definition σ : history := (packet_of [2%nat], []).
+Definition τ : history := (packet_of [3%nat], []).
 
 Definition halves (a b : list history) : dist set := [(of_list a, 1 # 2); (of_list b, 1 # 2)].
 

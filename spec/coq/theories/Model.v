@@ -1,15 +1,9 @@
 (** ProbNetKAT: the syntax and semantics of Figure 2 of "Cantor Meets Scott", the approximants of
     its §8, and the Scott order on distributions. *)
 
-From ProbNetKAT Require Export Sets Dist.
+From ProbNetKAT Require Export Packet Sets Dist.
 
 (** * Syntax *)
-
-Definition field := nat.
-Definition value := nat.
-
-(** With fields 0 to k - 1, a packet is the list of its k values. *)
-Notation packet := (list nat).
 
 (** A history is its head packet and the earlier ones, latest first. *)
 Notation history := (packet * list packet)%type.
@@ -37,10 +31,7 @@ Inductive program :=
 
 (** * Histories *)
 
-Definition test (f : field) (v : value) (h : history) : bool := Nat.eqb (nth f (fst h) O) v.
-
-Fixpoint update (f : field) (v : value) (pk : packet) : packet :=
-  match f with O => v :: tl pk | S f => hd O pk :: update f v (tl pk) end.
+Definition test (f : field) (v : value) (h : history) : bool := Nat.eqb (get f (fst h)) v.
 
 Definition assign (f : field) (v : value) (h : history) : history := (update f v (fst h), snd h).
 Definition dup (h : history) : history := (fst h, fst h :: snd h).

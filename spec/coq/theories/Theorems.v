@@ -4,6 +4,17 @@
 From Coq Require Import Qabs.
 From ProbNetKAT Require Import Compare Erratum Restrict Transform.
 
+(** * Packets *)
+
+Theorem packets_with_the_same_values_are_equal : forall a b, (forall f, get f a = get f b) -> a = b.
+Proof. apply packet_ext. Qed.
+
+Theorem absent_field_is_zero : forall l, packet_of (l ++ [O]) = packet_of l.
+Proof.
+  intros l. apply packet_ext. intros f. rewrite !get_packet_of. revert f.
+  induction l; intros [|[|f]]; simpl; auto.
+Qed.
+
 (** * Distributions and the monad *)
 
 Theorem approximant_is_distribution : forall n p a, is_dist (eval n p a).
@@ -117,8 +128,12 @@ Proof. apply filter_restricts. Qed.
 (** * Long histories *)
 
 Theorem clipping_each_step_is_clipping_at_the_end : forall max_len n p a,
-  eval_within max_len n p (clip max_len a) ≡ push (clip max_len) (eval n p a).
-Proof. apply within_is_clipped. Qed.
+  eval_within (fits max_len) n p (clip max_len a) ≡ push (clip max_len) (eval n p a).
+Proof. intros. apply within_is_clipped, fits_is_cut. Qed.
+
+Theorem cutting_each_step_is_cutting_at_the_end : forall cut n p a, is_cut cut ->
+  eval_within cut n p (select cut a) ≡ push (select cut) (eval n p a).
+Proof. intros. now apply within_is_clipped. Qed.
 
 (** * Limit certificates *)
 
@@ -155,16 +170,31 @@ Proof.
   apply limit_converges; auto. intros n. apply push_is_dist, lawful_eval.
 Qed.
 
+(** * The order of programs *)
+
+Theorem order_of_programs_compares_monotone_queries : forall p q,
+  p ≼ q <-> forall a query, monotone query -> forall m ε, 0 < ε ->
+    exists N, forall n, (N <= n)%nat -> expect (eval m p a) query - ε <= expect (eval n q a) query.
+Proof. apply program_below_queries. Qed.
+
+Theorem order_of_programs_is_order_of_limits : forall s t mu nu,
+  is_limit s mu -> is_limit t nu -> sup_below s t <-> mu ⊑ nu.
+Proof. apply sup_below_limits. Qed.
+
+Theorem order_of_programs_is_order_in_the_whole_scope : forall p q,
+  p ≼ q <-> forall a, below_in whole p q a.
+Proof. apply program_below_whole. Qed.
+
 (** * Comparison certificates *)
 
-Theorem deciding_coupling_proves_order_on_all_inputs : forall width max_len hint p q moves,
-  check_program_below width max_len hint p q moves = true ->
-  forall a, well_formed width a -> limit_below max_len p q a.
+Theorem deciding_coupling_proves_order_on_all_inputs : forall fresh max_len hint p q moves,
+  check_program_below fresh max_len hint p q moves = true ->
+  forall a, limit_below max_len p q a.
 Proof. apply program_below_sound. Qed.
 
-Theorem deciding_couplings_prove_order_on_each_history : forall width max_len hint p q moves,
-  check_packets_below width max_len hint p q moves = true ->
-  forall h, length (fst h) = width -> limit_below max_len p q (add h ∅).
+Theorem deciding_couplings_prove_order_on_each_history : forall fresh max_len hint p q moves,
+  check_packets_below fresh max_len hint p q moves = true ->
+  forall h, limit_below max_len p q (add h ∅).
 Proof. apply packets_below_sound. Qed.
 
 Theorem counterexample_refutes_order_of_programs : forall max_len hint p q a generators,
