@@ -102,9 +102,9 @@ let hints (max_len : Model.nat option) : Model.hints =
   let solved = ref Loops.empty in
   let rec hint body rest input =
     if not (Loops.mem (body, rest, input) !solved) then (
-      let keep = Model.keeps max_len rest in
+      let keep = Model.keeps (Model.fits max_len) rest in
       let step (current, seen) =
-        match Model.factor max_len None hint body [] current with
+        match Model.factor (Model.fits max_len) None hint body [] current with
         | Some next -> List.map (fun (c, p) -> (Model.arrive keep seen c, p)) next
         | None -> failwith "the checker rejects the chain found for an inner star"
       in

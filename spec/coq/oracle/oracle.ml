@@ -45,15 +45,16 @@ let transform request =
 
 (** A witness against [p] being below [q] in the scope, or none if it is below. *)
 let counterexample names max_len per_packet hints p q =
-  let all = Model.deciding_for (width names) p q in
+  let fresh f = Model.S (Model.list_max (Model.values (Model.mentions (Par (p, q))) f)) in
+  let all = Model.deciding_for fresh p q in
   let alone h = Model.set_of [ h ] in
   let inputs = if per_packet then List.map alone (Model.histories_of all) else [ all ] in
   let rec decide couplings = function
     | [] ->
         let moves input = List.assoc input couplings in
         confirm
-          (if per_packet then Model.check_packets_below (width names) max_len hints p q moves
-           else Model.check_program_below (width names) max_len hints p q (moves all));
+          (if per_packet then Model.check_packets_below fresh max_len hints p q moves
+           else Model.check_program_below fresh max_len hints p q (moves all));
         None
     | input :: others -> (
         let mu, nu = certified (Model.outputs max_len hints p q input) in
@@ -79,8 +80,9 @@ let compare request =
   let max_len = if grows then bound "max_len" request else None in
   let per_packet = Option.fold ~none:false ~some:boolean (optional "per_packet" request) in
   let packets =
-    let choices f = 1 + List.length (Model.values (Model.mentions (Par (left, right))) f) in
-    List.fold_left (fun n k -> min (most + 1) (n * k)) 1 (Model.tabulate (width names) choices)
+    let known = Model.mentions (Par (left, right)) in
+    let choices f = 1 + List.length (Model.values known f) in
+    List.fold_left (fun n k -> min (most + 1) (n * k)) 1 (Model.tabulate known choices)
   in
   if packets > most then unsupported "a comparison over more than %d packets" most;
   let hints = Explore.hints (Option.map (fun l -> Model.S l) max_len) in

@@ -3,17 +3,15 @@
 open Refusal
 
 type json = Yojson.Safe.t
-type history = Model.nat list * Model.nat list list
+type history = Model.packet * Model.packet list
 type set = history Model.finset
 
 (** The fields and values of one request, each numbered by its position. *)
 type names = { fields : string list ref; values : json list ref }
 
-(** [read names], run twice: the first run finds the fields, so that the second gives every packet
-    all of them. *)
+(** [read names], with the names that it met. *)
 let with_names (read : names -> 'a) : names * 'a =
   let names = { fields = ref []; values = ref [ `Int 0 ] } in
-  ignore (read names);
   (names, read names)
 
 let number table name =
@@ -24,8 +22,6 @@ let number table name =
         position
   in
   Number.nat (find 0 !table)
-
-let width names = Number.nat (List.length !(names.fields))
 
 (** {1 Reading} *)
 
@@ -96,7 +92,7 @@ let packet names json =
   let given = entries "a packet" json in
   List.iter (fun (name, _) -> ignore (number names.fields name)) given;
   let read name = Option.fold ~none:Model.O ~some:(value names) (List.assoc_opt name given) in
-  List.map read !(names.fields)
+  Model.packet_of (List.map read !(names.fields))
 
 let history names json : history =
   match List.map (packet names) (items "a history" json) with
@@ -209,9 +205,12 @@ let rec of_value names v : json =
       ignore (number names.values (unused 1));
       of_value names v
 
-let of_packet names values : json =
-  let given (name, v) = if v = Model.O then None else Some (name, of_value names v) in
-  `Assoc (List.filter_map given (List.combine !(names.fields) values))
+let of_packet names pk : json =
+  let given name =
+    let v = Model.get (number names.fields name) pk in
+    if v = Model.O then None else Some (name, of_value names v)
+  in
+  `Assoc (List.filter_map given !(names.fields))
 
 let of_set names (a : set) : json =
   let of_history (head, earlier) = `List (List.map (of_packet names) (head :: earlier)) in
