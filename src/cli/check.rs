@@ -65,6 +65,7 @@ fn in_words(statement: &Statement) -> String {
              output histories: {count}{}",
             tables.as_ref().map(tables_in_words).unwrap_or_default()
         ),
+        _ => format!("certified: {}", serde_json::json!(statement)),
     }
 }
 

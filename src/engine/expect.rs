@@ -5,10 +5,9 @@ use dashu_ratio::RBig;
 use super::census::{CensusOptions, Counts};
 use super::eval::Evaluator;
 use super::number::{export, import};
-use super::query::satisfies;
 use super::{Engine, Query, Weight};
 use crate::kernel::{Error, ErrorKind, History, HistorySet, Program, Rational};
-use crate::kernel::{Result, Semantics};
+use crate::kernel::{Result, Semantics, satisfies};
 use crate::limits::with_stack;
 use crate::tree::mentions;
 
@@ -44,10 +43,7 @@ impl Engine {
         semantics: Semantics,
     ) -> Result<Expectation> {
         self.limits.admit(program)?;
-        if query
-            .weight()
-            .is_some_and(|weight| weight.predicates().iter().any(|t| !t.is_predicate()))
-        {
+        if !query.predicates().into_iter().all(Program::is_predicate) {
             return Err(Error::input("a query can test packets with predicates only"));
         }
         if let (Some(history), 1, None) = (input.iter().next(), input.len(), semantics.max_len)
@@ -100,8 +96,9 @@ impl Engine {
         n: Option<u32>,
     ) -> Result<Option<Expectation>> {
         let weight = match query {
-            Query::Contains(_) => return Ok(None),
-            _ => query.weight().unwrap_or(&Weight::One),
+            Query::NonEmpty => &Weight::One,
+            Query::Sum(weight) | Query::Average(weight) => weight,
+            _ => return Ok(None),
         };
         let (mut program, mut options) =
             (program.clone(), CensusOptions { approximants: n, ..Default::default() });
@@ -129,6 +126,7 @@ impl Engine {
                     total(counts.heads.iter().filter(|(at, _)| satisfies(at, t)))
                 }
                 Weight::One | Weight::Matches(_) => counts.count.clone(),
+                Weight::Length => total(counts.hops.iter()) + &counts.count,
                 Weight::PathLength => {
                     (total(counts.hops.iter()) + &counts.even) / RBig::from(2u8) + &counts.count
                 }

@@ -2,6 +2,7 @@
 //! certificate to the kernel, and every fast path is property-tested against the kernel.
 
 pub(crate) mod census;
+mod certify;
 mod code;
 mod compare;
 pub(crate) mod eval;
@@ -22,10 +23,10 @@ mod walker;
 
 use std::collections::BTreeMap;
 
+pub use crate::kernel::{Query, Weight};
 pub use compare::{Comparison, Witness};
 pub use expect::{Expectation, Limit};
 pub use order::Order;
-pub use query::{Query, Weight};
 pub use transform::Transform;
 
 use crate::Limits;
@@ -90,11 +91,7 @@ impl Engine {
 
     /// Has the kernel check a certificate, within the limits.
     pub fn check(&self, certificate: &Certificate) -> Result<Theorem> {
-        let programs = match &certificate.statement {
-            Statement::Order { .. } => vec![],
-            Statement::Eval { program, .. } | Statement::Census { program, .. } => vec![program],
-            Statement::Compare { left, right, .. } => vec![left, right],
-        };
+        let programs = certificate.statement.programs();
         programs.iter().try_for_each(|p| self.limits.admit(p))?;
         let depth = programs.iter().map(|p| p.depth()).max().unwrap_or(0);
         with_stack(depth, || kernel::check(certificate, &self.limits.budget()))

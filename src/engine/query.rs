@@ -1,97 +1,27 @@
-//! Random variables on sets of histories.
+//! Queries as text, and what can be told of one without running it.
 
 use std::collections::BTreeSet;
 use std::fmt;
 
-use crate::kernel::{Error, Field, History, HistorySet, Kind, Packet, Program, Rational, Result};
-use crate::limits::recurse;
+use crate::kernel::{
+    Error, Field, History, HistorySet, Packet, Program, Query, Result, Sign, Weight,
+};
 use crate::syntax::{Definitions, diagnostic::nearest, parse_set, parse_source};
 use crate::tree::mentions;
 use crate::{Limits, Source};
 
-/// A number for each history.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Weight {
-    /// 1.
-    One,
-    /// 1 if the head satisfies this predicate, and 0 otherwise.
-    Matches(Program),
-    /// The paper's path length, ⌊packets / 2⌋ + 1: the switches visited, if each link has two `dup`s.
-    PathLength,
-    /// How often a packet that satisfies the first predicate is directly followed by one that
-    /// satisfies the second. The head counts as a packet.
-    Crossings(Program, Program),
-}
-
-/// A query whose exact limit the engine knows how to look for. For any other function of a set,
-/// use [`Dist::expect`](crate::kernel::Finite::expect) on the result of [`Engine::eval`](crate::Engine::eval).
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Query {
-    /// 1 if the set has a history, and 0 otherwise.
-    NonEmpty,
-    /// 1 if the set is in B_b, that is, includes this set b, and 0 otherwise.
-    Contains(HistorySet),
-    /// The sum of a weight over the histories.
-    Sum(Weight),
-    /// The paper's `lift_query_avg`: the mean of a weight over the histories, and 0 on ∅.
-    Average(Weight),
-}
-
-/// Whether `packet` passes `t`. What is not a predicate passes nothing.
-pub(crate) fn satisfies(packet: &Packet, t: &Program) -> bool {
-    recurse(|| match t.kind() {
-        Kind::Skip => true,
-        Kind::Test(field, value) => packet.get(field) == value,
-        Kind::Not(t) => !satisfies(packet, t),
-        Kind::Par(ts) => ts.iter().any(|t| satisfies(packet, t)),
-        Kind::Seq(ts) => ts.iter().all(|t| satisfies(packet, t)),
-        _ => false,
-    })
-}
-
-impl Weight {
-    /// The weight of one history.
-    pub fn of(&self, history: &History) -> u64 {
-        match self {
-            Self::One => 1,
-            Self::Matches(t) => satisfies(history.head(), t).into(),
-            Self::PathLength => history.len() as u64 / 2 + 1,
-            Self::Crossings(from, to) => {
-                let pairs = history.iter().zip(history.iter().skip(1));
-                pairs
-                    .filter(|(newer, older)| satisfies(older, from) && satisfies(newer, to))
-                    .count() as u64
-            }
-        }
-    }
-
-    pub(super) fn predicates(&self) -> Vec<&Program> {
-        match self {
-            Self::Matches(t) => vec![t],
-            Self::Crossings(from, to) => vec![from, to],
-            Self::One | Self::PathLength => Vec::new(),
-        }
-    }
-}
-
 impl Query {
-    /// The value on one set.
-    pub fn of(&self, a: &HistorySet) -> Rational {
-        let sum = |weight: &Weight| a.iter().map(|h| weight.of(h)).sum::<u64>();
-        match self {
-            Self::NonEmpty => u64::from(!a.is_empty()).into(),
-            Self::Contains(b) => u64::from(b.is_subset(a)).into(),
-            Self::Sum(weight) => sum(weight).into(),
-            Self::Average(weight) => Rational::new(sum(weight), a.len().max(1)),
-        }
-    }
-
     /// Whether the value never falls as the set grows. Then the query is Scott-continuous, and its
     /// expectations rise along the approximants to the limit (§8). Otherwise nothing is promised.
     pub fn is_monotone(&self) -> bool {
-        !matches!(self, Self::Average(weight) if *weight != Weight::One)
+        match self {
+            Self::Average(weight) => *weight == Weight::One,
+            Self::Forall(_) => false,
+            Self::Is(query, sign, _) => {
+                matches!(sign, Sign::Greater | Sign::AtLeast) && query.is_monotone()
+            }
+            _ => true,
+        }
     }
 
     /// Reads `nonempty`, `size`, `count(PREDICATE)`, `path-length`, `crossings(FROM, TO)`,
@@ -113,15 +43,8 @@ impl Query {
         let given = input.iter().flat_map(History::iter).flat_map(Packet::iter);
         let known: BTreeSet<_> =
             given.map(|(f, _)| f.clone()).chain(mentions([program]).into_keys()).collect();
-        let tested = mentions(self.weight().into_iter().flat_map(Weight::predicates));
+        let tested = mentions(self.predicates());
         tested.into_keys().filter(|field| !known.contains(field)).collect()
-    }
-
-    pub(super) fn weight(&self) -> Option<&Weight> {
-        match self {
-            Self::Sum(weight) | Self::Average(weight) => Some(weight),
-            Self::NonEmpty | Self::Contains(_) => None,
-        }
     }
 }
 
@@ -166,6 +89,7 @@ impl fmt::Display for Weight {
             Self::Matches(t) => write!(f, "count({t})"),
             Self::PathLength => f.write_str("path-length"),
             Self::Crossings(from, to) => write!(f, "crossings({from}, {to})"),
+            Self::Length => f.write_str("length"),
         }
     }
 }
@@ -177,6 +101,25 @@ impl fmt::Display for Query {
             Self::Contains(b) => write!(f, "contains({b})"),
             Self::Sum(weight) => weight.fmt(f),
             Self::Average(weight) => write!(f, "average({weight})"),
+            Self::Exists(t) => write!(f, "exists({t})"),
+            Self::Forall(t) => write!(f, "forall({t})"),
+            Self::Is(query, sign, number) if matches!(**query, Self::Is(..)) => {
+                write!(f, "({query}) {sign} {number}")
+            }
+            Self::Is(query, sign, number) => write!(f, "{query} {sign} {number}"),
         }
+    }
+}
+
+impl fmt::Display for Sign {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Equal => "=",
+            Self::Unequal => "!=",
+            Self::Less => "<",
+            Self::AtMost => "<=",
+            Self::Greater => ">",
+            Self::AtLeast => ">=",
+        })
     }
 }

@@ -23,9 +23,13 @@ pub use checker::certificate::{
     Certificate, Chain, Count, Evidence, Hop, LoopProof, Proof, Relation, Scope, Settled,
     Statement, Tables, Transient, WalkState,
 };
+pub use checker::expectations::{Amount, Expectations, Expected};
+pub use checker::law::View;
+pub use checker::network::{Link, NetworkFigures, Stage, Traffic};
 pub use checker::theorem::{Theorem, check};
 pub use error::{Error, ErrorKind, Result};
 pub use language::program::{Kind, Program};
+pub use language::query::{Query, Sign, Weight};
 pub use language::semantics::{Monad, Semantics, denote};
 pub use measure::dist::{Dist, Finite};
 pub use measure::history::{History, HistorySet};
@@ -35,7 +39,9 @@ pub use measure::packet::{Field, Packet, Value};
 pub use measure::restrict::filtered;
 pub use measure::transform::{Basis, Matrix, Violation, moebius, zeta};
 
-pub(crate) use checker::census::Walk;
 pub(crate) use checker::compare::{deciding_inputs, deciding_semantics};
 pub(crate) use checker::iteration::Checker;
+pub(crate) use checker::law::Run;
+pub(crate) use checker::walk::{Memory, Walk};
+pub(crate) use language::query::satisfies;
 pub(crate) use measure::packet::KEYWORDS;

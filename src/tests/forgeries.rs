@@ -9,21 +9,21 @@ use crate::engine::census::CensusOptions;
 use crate::kernel::{Certificate, Field, History, Packet, Scope, Statement};
 use crate::property::{Case, assert_holds};
 
-fn check(certificate: &Value) -> Result<Statement> {
+pub(super) fn check(certificate: &Value) -> Result<Statement> {
     let certificate: Certificate = serde_json::from_value(certificate.clone())
         .map_err(|e| crate::Error::input(e.to_string()))?;
     quick().check(&certificate).map(|theorem| theorem.statement().clone())
 }
 
 #[track_caller]
-fn assert_rejected(certificate: &Value, reason: &str) {
+pub(super) fn assert_rejected(certificate: &Value, reason: &str) {
     let error = check(certificate).expect_err("a forgery was accepted");
     assert!(error.kind() == ErrorKind::Rejected && error.to_string().contains(reason), "{error}");
 }
 
 /// A valid certificate, with the values at some JSON pointers replaced.
 #[track_caller]
-fn forged(valid: &Value, changes: &[(&str, Value)]) -> Value {
+pub(super) fn forged(valid: &Value, changes: &[(&str, Value)]) -> Value {
     check(valid).expect("the original is valid");
     let mut forged = valid.clone();
     for (pointer, value) in changes {

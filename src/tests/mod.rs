@@ -4,6 +4,7 @@
 mod census;
 mod compare;
 mod evaluation;
+mod expectations;
 mod forgeries;
 mod language;
 mod measures;

@@ -4,6 +4,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::kernel::{Dist, Field, Fraction, History, HistorySet, Move, OpenSet, Packet, Program};
+use crate::kernel::{Expectations, NetworkFigures, View};
 
 /// A statement and its proof.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -75,6 +76,28 @@ pub enum Statement {
         count: Fraction,
         /// The same, broken down by some fields.
         tables: Option<Tables>,
+    },
+    /// A view of the meaning of a program on a distribution of inputs.
+    Measure {
+        /// p.
+        program: Program,
+        /// μ.
+        input: Dist,
+        /// The approximant, or none for the limit.
+        n: Option<u32>,
+        /// The length to which the output is restricted, if any.
+        max_len: Option<usize>,
+        /// What is said of μ >>= ⟦p⟧.
+        view: View,
+    },
+    /// Expected values of queries.
+    Expect(Expectations),
+    /// Throughput, loads and congestion.
+    Network(NetworkFigures),
+    /// Each of one or more statements of the other kinds.
+    All {
+        /// The statements.
+        statements: Vec<Statement>,
     },
 }
 
@@ -171,8 +194,12 @@ pub enum Proof {
         /// For or against right ⊑ left.
         above: Evidence,
     },
-    /// For a census: the states of the packet's walk.
+    /// For a census, a network or expected values: the states of the packet's walk.
     Walk(Vec<WalkState>),
+    /// For infinite expected values: the states of a walk whose traps give outputs for ever.
+    Endless(Vec<WalkState>),
+    /// For several statements: the proof of each.
+    All(Vec<Proof>),
 }
 
 /// Why one program is below another, or is not.

@@ -8,12 +8,22 @@
 //! | `visits` | the rule for a finite Markov chain |
 //! | `iteration` | the rule for the limit of a star |
 //! | `compare` | the rule for comparing two programs |
-//! | `census` | the rule for expected counts in a limit of infinite support |
+//! | `law` | the rule for a restriction, a marginal or the transform of an output |
+//! | `walk` | the rule that reads one packet's walk through a loop as a finite chain |
+//! | `census` | the rule for expected counts along a walk |
+//! | `expectations` | a table of expected values, and what its queries can see |
+//! | `expect` | the rule for such a table |
+//! | `network` | the rule for the figures of a network |
 
-pub(super) mod census;
+mod census;
 pub(super) mod certificate;
 pub(super) mod compare;
+mod expect;
+pub(super) mod expectations;
 pub(super) mod iteration;
+pub(super) mod law;
+pub(super) mod network;
 pub(super) mod theorem;
 mod visits;
+pub(super) mod walk;
 mod wire;

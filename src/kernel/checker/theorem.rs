@@ -50,6 +50,19 @@ pub fn check(certificate: &Certificate, budget: &Budget) -> Result<Theorem> {
         )));
     }
     match (statement, proof) {
+        (Statement::All { statements }, Proof::All(proofs)) => {
+            let paired = !proofs.is_empty() && statements.len() == proofs.len();
+            require(paired, "each of one or more statements needs one proof")?;
+            statements.iter().zip(proofs).try_for_each(|(s, proof)| establish(s, proof, budget))
+        }
+        _ => establish(statement, proof, budget),
+    }?;
+    Ok(Theorem(statement.clone()))
+}
+
+/// Succeeds if `proof` shows `statement`, by the rule for its kind.
+fn establish(statement: &Statement, proof: &Proof, budget: &Budget) -> Result<()> {
+    match (statement, proof) {
         (Statement::Order { left, right, holds: true }, Proof::Coupling(coupling)) => {
             left.check_below(right, coupling)
         }
@@ -74,7 +87,15 @@ pub fn check(certificate: &Certificate, budget: &Budget) -> Result<Theorem> {
         (Statement::Census { program, input, count, tables }, Proof::Walk(states)) => {
             census::check(program, input, count, tables.as_ref(), states, budget)
         }
+        (
+            &Statement::Measure { ref program, ref input, n, max_len, ref view },
+            Proof::Loops(loops),
+        ) => {
+            let run = view.sight().run(program, input, Semantics { n, max_len });
+            view.check(&run.law(loops, budget)?, budget)
+        }
+        (Statement::Expect(table), proof) => table.check(proof, budget),
+        (Statement::Network(figures), Proof::Walk(states)) => figures.check(states, budget),
         _ => Err(Error::rejected("this kind of proof does not fit the statement")),
-    }?;
-    Ok(Theorem(statement.clone()))
+    }
 }
