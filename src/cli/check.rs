@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use super::compare::verdict;
+use super::compare::{directions, verdict};
 use super::inputs::describe;
 use super::{Context, Verdict};
 use crate::kernel::{Count, ErrorKind, Result, Semantics, Statement, Tables};
@@ -59,6 +59,10 @@ fn in_words(statement: &Statement) -> String {
         }
         Statement::Compare { left, right, scope, relation } => {
             format!("certified: {}\nP: {left}\nQ: {right}", verdict(*relation, *scope))
+        }
+        Statement::Relate { left, right, scope, modulo, below, above } => {
+            let claim = directions([*below, *above], *scope, modulo);
+            format!("certified: {claim}\nP: {left}\nQ: {right}")
         }
         Statement::Census { program, input, count, tables } => format!(
             "certified: expected counts in the exact limit\nprogram: {program}\ninput: {{{input}}}\n\

@@ -40,7 +40,7 @@ use context::Context;
 Example:
   pnk eval -e 'while f=0 do (f<-1 +[1/3] f<-2 + skip)'
 
-Exit status: 0 done, 1 the answer is no, 2 bad input, 3 a resource limit."
+Exit status: 0 done, 1 the answer is no, 2 bad input, 3 undecided, or a resource limit."
 )]
 struct Cli {
     #[command(subcommand)]
@@ -91,6 +91,8 @@ enum Verdict {
     Yes,
     /// Exit status 1: rejected, refuted, or a mismatch.
     No,
+    /// Exit status 3: neither shown nor refuted within the limits.
+    Undecided,
 }
 
 impl From<bool> for Verdict {
@@ -109,6 +111,7 @@ pub fn main() -> ExitCode {
     match outcome {
         Ok(Verdict::Yes) => ExitCode::SUCCESS,
         Ok(Verdict::No) => ExitCode::from(1),
+        Ok(Verdict::Undecided) => ExitCode::from(3),
         Err(error) => {
             context::report(&error);
             ExitCode::from(match error.kind() {

@@ -9,7 +9,7 @@ use crate::kernel::{
     Budget, Certificate, Dist, Evidence, History, HistorySet, Kind, Move, OpenSet,
 };
 use crate::kernel::{Program, Proof, Rational, Relation, Result, Scope, Statement};
-use crate::kernel::{deciding_inputs, deciding_semantics};
+use crate::kernel::{deciding_inputs, labelled_semantics};
 use crate::limits::with_stack;
 
 /// How two programs compare.
@@ -44,6 +44,17 @@ pub struct Witness {
 }
 
 impl Comparison {
+    /// Whether left ⊑ right, for histories of every length and on the inputs that were asked
+    /// about; none if that is undecided.
+    pub fn below(&self) -> Option<bool> {
+        self.not_below.as_ref().map(|_| false).or(self.scope.max_len.is_none().then_some(true))
+    }
+
+    /// The same for right ⊑ left.
+    pub fn above(&self) -> Option<bool> {
+        self.not_above.as_ref().map(|_| false).or(self.scope.max_len.is_none().then_some(true))
+    }
+
     /// Whether `relation` is known for histories of every length.
     pub fn is_exact(&self) -> bool {
         self.scope.max_len.is_none() || self.relation == Relation::Incomparable
@@ -82,7 +93,7 @@ impl Engine {
     fn compare_within(&self, programs: [&Program; 2], scope: Scope) -> Result<Comparison> {
         let budget = &self.limits.budget();
         let evaluators =
-            programs.map(|p| Evaluator::new(p, deciding_semantics(scope), &self.limits, budget));
+            programs.map(|p| Evaluator::new(p, labelled_semantics(scope), &self.limits, budget));
         let mut pair = Pair { evaluators, budget };
 
         // Single packets come first even for all inputs: they are cheap, and tell most programs apart.
@@ -127,7 +138,7 @@ impl Engine {
             };
             runs.extend(inputs.into_iter().flat_map(|a| [(&left, a.clone()), (&right, a)]));
         }
-        let loops = self.loop_proofs(&runs, deciding_semantics(scope))?;
+        let loops = self.loop_proofs(&runs, labelled_semantics(scope))?;
         let [below, above] = evidence;
         let statement = Statement::Compare { left, right, scope, relation };
         Ok(Certificate::new(statement, Proof::Comparison { loops, below, above }))

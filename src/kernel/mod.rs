@@ -19,10 +19,12 @@ mod language;
 mod measure;
 
 pub use budget::Budget;
+pub use checker::automaton::State;
 pub use checker::certificate::{
     Certificate, Chain, Count, Evidence, Hop, LoopProof, Proof, Relation, Scope, Settled,
     Statement, Tables, Transient, WalkState,
 };
+pub use checker::compare::argument::{Argument, Cone, ConeState, Generator, Reason, Sparse, Split};
 pub use checker::expectations::{Amount, Expectations, Expected};
 pub use checker::law::View;
 pub use checker::network::{Link, NetworkFigures, Stage, Traffic};
@@ -39,7 +41,11 @@ pub use measure::packet::{Field, Packet, Value};
 pub use measure::restrict::filtered;
 pub use measure::transform::{Basis, Matrix, Violation, moebius, zeta};
 
-pub(crate) use checker::compare::{deciding_inputs, deciding_semantics};
+pub(crate) use checker::automaton::{Automaton, Place};
+pub(crate) use checker::compare::Inequality;
+pub(crate) use checker::compare::cases::deciding_inputs;
+pub(crate) use checker::compare::couplings::labelled_semantics;
+pub(crate) use checker::cut::Cut;
 pub(crate) use checker::iteration::Checker;
 pub(crate) use checker::law::Run;
 pub(crate) use checker::walk::{Memory, Walk};

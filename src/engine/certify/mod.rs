@@ -46,7 +46,9 @@ impl Statement {
             Self::Eval { program, .. }
             | Self::Census { program, .. }
             | Self::Measure { program, .. } => vec![program],
-            Self::Compare { left, right, .. } => vec![left, right],
+            Self::Compare { left, right, .. } | Self::Relate { left, right, .. } => {
+                vec![left, right]
+            }
             Self::Expect(table) => {
                 table.asked().flat_map(Query::predicates).chain([&table.program]).collect()
             }

@@ -3,6 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::kernel::Argument;
 use crate::kernel::{Dist, Field, Fraction, History, HistorySet, Move, OpenSet, Packet, Program};
 use crate::kernel::{Expectations, NetworkFigures, View};
 
@@ -65,6 +66,21 @@ pub enum Statement {
         scope: Scope,
         /// Which of p ⊑ q and q ⊑ p hold.
         relation: Relation,
+    },
+    /// The same, where some fields are ignored or only one direction is claimed.
+    Relate {
+        /// p.
+        left: Program,
+        /// q.
+        right: Program,
+        /// As in [`Self::Compare`].
+        scope: Scope,
+        /// The fields that are set to 0 in every packet of both outputs.
+        modulo: Vec<Field>,
+        /// Whether p ⊑ q; nothing is claimed if this is none.
+        below: Option<bool>,
+        /// Whether q ⊑ p, likewise.
+        above: Option<bool>,
     },
     /// Expected numbers of histories in the exact limit of a program `enter; body*; exit`.
     Census {
@@ -185,7 +201,21 @@ pub enum Proof {
     Open(OpenSet),
     /// For an evaluation: the stars that it meets. An approximant needs none.
     Loops(Vec<LoopProof>),
-    /// For a comparison.
+    /// For an exact limit whose loops can `dup` for ever, but output no long history.
+    Bounded {
+        /// No output has more packets than this.
+        max_len: usize,
+        /// The stars that the evaluation up to that length meets.
+        loops: Vec<LoopProof>,
+    },
+    /// For a comparison, an argument for each direction that is claimed.
+    Arguments {
+        /// For or against left ⊑ right.
+        below: Option<Box<Argument>>,
+        /// For or against right ⊑ left.
+        above: Option<Box<Argument>>,
+    },
+    /// For a comparison, by evaluation on every packet.
     Comparison {
         /// The stars that the evaluations meet.
         loops: Vec<LoopProof>,

@@ -5,19 +5,18 @@
 //! ⟦p*⟧(a) is the law of its final value. Three facts shorten the work, all because a program is a
 //! random union-preserving function that never shortens a history:
 //!
-//! - long histories can be dropped as soon as they arise;
+//! - the histories that a [`Cut`] does not keep can be dropped as soon as they arise;
 //! - `seen` can omit a history on which the factors after the star surely give nothing;
-//! - a program gives ∅ on ∅, so a branch of `&` whose first test fails everywhere can be skipped.
+//! - a program gives ∅ on ∅, so a branch of `&` whose first tests fail everywhere can be skipped.
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::guards::Guards;
 use super::visits::{Moves, Numbering, Row, check_visits, inflow};
 use crate::kernel::error::require;
 use crate::kernel::language::semantics::{figure2, parallel};
-use crate::kernel::{
-    Budget, Chain, Dist, Error, Field, Finite, History, HistorySet, Kind, LoopProof,
-};
-use crate::kernel::{Monad, Program, Result, Semantics, Value};
+use crate::kernel::{Budget, Chain, Cut, Dist, Error, Finite, HistorySet, Kind, LoopProof};
+use crate::kernel::{Monad, Program, Result};
 
 /// (current, seen).
 type State = (HistorySet, HistorySet);
@@ -25,31 +24,23 @@ type State = (HistorySet, HistorySet);
 /// Proposes the chain of a loop on an input. It is not trusted.
 type Hints<'a> = Box<dyn FnMut(&Program, &HistorySet) -> Result<Chain> + 'a>;
 
-/// The positions of the branches of a `&`, by their first test; `None` holds those without one.
-type Guards = BTreeMap<Option<Field>, BTreeMap<Value, Vec<usize>>>;
-
 /// Evaluates programs, and checks a proposed chain at each star.
 pub(crate) struct Checker<'a> {
-    semantics: Semantics,
+    cut: Cut,
     budget: &'a Budget,
     hints: Hints<'a>,
     /// The final `seen` of the loops solved so far.
     solved: BTreeMap<(Program, HistorySet), Dist>,
-    /// By address; the program is held so that its address stays its own.
-    guards: BTreeMap<usize, (Program, Guards)>,
+    guards: Guards,
 }
 
 impl<'a> Checker<'a> {
-    pub(crate) fn new(hints: Hints<'a>, semantics: Semantics, budget: &'a Budget) -> Self {
-        Self { semantics, budget, hints, solved: BTreeMap::new(), guards: BTreeMap::new() }
+    pub(crate) fn new(hints: Hints<'a>, cut: impl Into<Cut>, budget: &'a Budget) -> Self {
+        Self { cut: cut.into(), budget, hints, solved: BTreeMap::new(), guards: Guards::default() }
     }
 
     /// A checker that takes its chains from a certificate.
-    pub(crate) fn reading(
-        loops: &'a [LoopProof],
-        semantics: Semantics,
-        budget: &'a Budget,
-    ) -> Self {
+    pub(crate) fn reading(loops: &'a [LoopProof], cut: impl Into<Cut>, budget: &'a Budget) -> Self {
         let by_input = |l: &'a LoopProof| l.chains.iter().map(|c| (&c.input, c)).collect();
         let chains: BTreeMap<_, BTreeMap<_, _>> =
             loops.iter().map(|l| (&l.program, by_input(l))).collect();
@@ -57,12 +48,17 @@ impl<'a> Checker<'a> {
             let chain = chains.get(p).and_then(|chains| chains.get(a)).copied().cloned();
             chain.ok_or_else(|| Error::rejected("the proof has no chain for a star and its input"))
         };
-        Self::new(Box::new(hints), semantics, budget)
+        Self::new(Box::new(hints), cut, budget)
     }
 
     /// ⟦p⟧(a) in this checker's semantics.
     pub(crate) fn run(&mut self, p: &Program, a: &HistorySet) -> Result<Dist> {
-        self.eval(p, &self.semantics.cut(a))
+        self.eval(p, &self.cut(a)?)
+    }
+
+    fn cut(&self, a: &HistorySet) -> Result<HistorySet> {
+        self.budget.spend(a.iter().map(|h| self.cut.cost(h)).sum())?;
+        Ok(a.filter(|h| self.cut.keeps(h)))
     }
 
     fn eval(&mut self, p: &Program, a: &HistorySet) -> Result<Dist> {
@@ -74,41 +70,25 @@ impl<'a> Checker<'a> {
                 mu.then(budget, |b| self.factor(&ps[i], &ps[i + 1..], b))
             }),
             Kind::Par(ps) => {
-                let live = self.live_branches(p, ps, a)?;
+                let mut live = BTreeSet::new();
+                for h in a.iter() {
+                    live.extend(self.guards.entered(p, h.head(), None, budget)?);
+                }
+                let live: Vec<_> = live.into_iter().map(|i| ps[i].clone()).collect();
                 parallel(&live, a, budget, &mut |q, b| self.eval(q, b))
             }
             Kind::Dup => {
                 let longer: HistorySet = figure2(p, a, budget, &mut |_, b| Ok(b.clone()))?;
-                Ok(Dist::dirac(self.semantics.cut(&longer)))
+                Ok(Dist::dirac(self.cut(&longer)?))
             }
             _ => figure2(p, a, budget, &mut |q, b| self.eval(q, b)),
         }
     }
 
-    /// The branches of `par`, less those whose first test no history of `a` passes.
-    fn live_branches(
-        &mut self,
-        par: &Program,
-        ps: &[Program],
-        a: &HistorySet,
-    ) -> Result<Vec<Program>> {
-        let entry = self.guards.entry(par.address());
-        let (_, guards) = entry.or_insert_with(|| (par.clone(), guards(ps)));
-        let mut live = BTreeSet::new();
-        for (field, by_value) in guards.iter() {
-            self.budget.spend(a.len())?;
-            let value = |h: &History| field.as_ref().map_or(0.into(), |f| h.head().get(f).clone());
-            for value in a.iter().map(value).collect::<BTreeSet<_>>() {
-                live.extend(by_value.get(&value).into_iter().flatten().copied());
-            }
-        }
-        Ok(live.into_iter().map(|i: usize| ps[i].clone()).collect())
-    }
-
     /// ⟦p⟧(a), perhaps less some histories that the factors `after` p would drop.
     fn factor(&mut self, p: &Program, after: &[Program], a: &HistorySet) -> Result<Dist> {
         let (body, n) = match p.kind() {
-            Kind::Star(body) if !a.is_empty() => (body, self.semantics.n),
+            Kind::Star(body) if !a.is_empty() => (body, self.cut.semantics.n),
             Kind::Unroll(body, n) if !a.is_empty() => (body, Some(*n)),
             _ => return self.eval(p, a),
         };
@@ -198,19 +178,4 @@ impl<'a> Checker<'a> {
 
 fn size((current, seen): &State) -> usize {
     current.len() + seen.len()
-}
-
-fn guards(branches: &[Program]) -> Guards {
-    let mut guards = Guards::new();
-    for (position, mut first) in branches.iter().enumerate() {
-        while let Kind::Seq(factors) = first.kind() {
-            first = &factors[0];
-        }
-        let (field, value) = match first.kind() {
-            Kind::Test(field, value) => (Some(field.clone()), value.clone()),
-            _ => (None, 0.into()),
-        };
-        guards.entry(field).or_default().entry(value).or_default().push(position);
-    }
-    guards
 }

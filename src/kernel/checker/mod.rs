@@ -7,7 +7,10 @@
 //! | `wire` | the `serde` forms, which validate what they read |
 //! | `visits` | the rule for a finite Markov chain |
 //! | `iteration` | the rule for the limit of a star |
-//! | `compare` | the rule for comparing two programs |
+//! | `cut`, `guards` | what an evaluation may leave out |
+//! | `possible`, `automaton` | the possible outputs of a program, and an automaton that spells them |
+//! | `bounded` | the rule for a finite limit of a loop that can `dup` for ever |
+//! | `compare` | the rules for comparing two programs |
 //! | `law` | the rule for a restriction, a marginal or the transform of an output |
 //! | `walk` | the rule that reads one packet's walk through a loop as a finite chain |
 //! | `census` | the rule for expected counts along a walk |
@@ -15,14 +18,19 @@
 //! | `expect` | the rule for such a table |
 //! | `network` | the rule for the figures of a network |
 
+pub(super) mod automaton;
+mod bounded;
 mod census;
 pub(super) mod certificate;
 pub(super) mod compare;
+pub(super) mod cut;
 mod expect;
 pub(super) mod expectations;
+mod guards;
 pub(super) mod iteration;
 pub(super) mod law;
 pub(super) mod network;
+pub(super) mod possible;
 pub(super) mod theorem;
 mod visits;
 pub(super) mod walk;

@@ -1,8 +1,10 @@
 //! The checker, and the type that only it can make.
 
-use super::{census, compare};
+use super::compare::couplings::labelled_semantics;
+use super::{bounded, census};
 use crate::kernel::error::require;
-use crate::kernel::{Budget, Certificate, Checker, Error, Proof, Result, Semantics, Statement};
+use crate::kernel::{Argument, Budget, Certificate, Checker, Error, Inequality, Proof, Relation};
+use crate::kernel::{Result, Semantics, Statement};
 
 /// A statement that [`check`] has accepted. There is no other way to get one.
 ///
@@ -78,11 +80,39 @@ fn establish(statement: &Statement, proof: &Proof, budget: &Budget) -> Result<()
             require(checker.run(program, input)? == *result, "the program has another result")
         }
         (
-            Statement::Compare { left, right, scope, relation },
+            Statement::Eval { program, input, n: None, max_len: None, result },
+            Proof::Bounded { max_len, loops },
+        ) => {
+            bounded::check(program, input, *max_len, budget)?;
+            let mut checker = Checker::reading(loops, Semantics::restricted(*max_len), budget);
+            require(checker.run(program, input)? == *result, "the program has another result")
+        }
+        (
+            &Statement::Compare { ref left, ref right, scope, relation },
             Proof::Comparison { loops, below, above },
         ) => {
-            let found = compare::check([left, right], *scope, loops, [below, above], budget)?;
-            require(found == *relation, "the evidence shows another relation")
+            let claim = Inequality { programs: [left, right], scope, modulo: &[] };
+            let checker = &mut Checker::reading(loops, labelled_semantics(scope), budget);
+            let below = claim.by_evidence(below, checker, budget)?;
+            let above = claim.reversed().by_evidence(above, checker, budget)?;
+            require(Relation::of(below, above) == relation, "the evidence shows another relation")
+        }
+        (
+            &Statement::Compare { ref left, ref right, scope, relation },
+            Proof::Arguments { below, above },
+        ) => {
+            let claim = Inequality { programs: [left, right], scope, modulo: &[] };
+            let [below, above] = directions(claim, [below, above], budget)?;
+            let found = below.zip(above).map(|(below, above)| Relation::of(below, above));
+            require(found == Some(relation), "the evidence shows another relation")
+        }
+        (
+            Statement::Relate { left, right, scope, modulo, below: is_below, above: is_above },
+            Proof::Arguments { below, above },
+        ) => {
+            let claim = Inequality { programs: [left, right], scope: *scope, modulo };
+            let found = directions(claim, [below, above], budget)?;
+            require(found == [*is_below, *is_above], "the evidence shows another relation")
         }
         (Statement::Census { program, input, count, tables }, Proof::Walk(states)) => {
             census::check(program, input, count, tables.as_ref(), states, budget)
@@ -98,4 +128,16 @@ fn establish(statement: &Statement, proof: &Proof, budget: &Budget) -> Result<()
         (Statement::Network(figures), Proof::Walk(states)) => figures.check(states, budget),
         _ => Err(Error::rejected("this kind of proof does not fit the statement")),
     }
+}
+
+/// What the arguments show of `claim` and of its reverse.
+fn directions(
+    claim: Inequality<'_>,
+    [below, above]: [&Option<Box<Argument>>; 2],
+    budget: &Budget,
+) -> Result<[Option<bool>; 2]> {
+    let shown = |claim: Inequality<'_>, argument: &Option<Box<Argument>>| {
+        argument.as_ref().map(|argument| claim.by_argument(argument, budget)).transpose()
+    };
+    Ok([shown(claim, below)?, shown(claim.reversed(), above)?])
 }

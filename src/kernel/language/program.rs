@@ -59,6 +59,8 @@ struct Node {
     has_dup: bool,
     has_star: bool,
     iterates: bool,
+    has_choice: bool,
+    grows: bool,
 }
 
 impl Program {
@@ -73,6 +75,8 @@ impl Program {
             has_dup: matches!(kind, Dup) || below().any(|p| p.has_dup),
             has_star: matches!(kind, Star(_)) || below().any(|p| p.has_star),
             iterates: matches!(kind, Star(_) | Unroll(..)) || below().any(|p| p.iterates),
+            has_choice: matches!(kind, Choice(_)) || below().any(|p| p.has_choice),
+            grows: below().any(|p| p.grows) || matches!(&kind, Star(body) if body.has_dup()),
             kind,
         }))
     }
@@ -199,6 +203,16 @@ impl Program {
     /// Whether `*` or `^(n)` occurs.
     pub(crate) fn iterates(&self) -> bool {
         self.0.iterates
+    }
+
+    /// Whether `+[r]` or `choose` occurs.
+    pub(crate) fn has_choice(&self) -> bool {
+        self.0.has_choice
+    }
+
+    /// Whether a `dup` stands under a star, so that histories may grow without bound.
+    pub(crate) fn grows(&self) -> bool {
+        self.0.grows
     }
 
     /// The same for clones, and different for any other program that is alive.

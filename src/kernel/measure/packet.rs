@@ -111,6 +111,11 @@ impl Packet {
     pub fn project(&self, fields: &[Field]) -> Self {
         fields.iter().map(|f| (f.clone(), self.get(f).clone())).collect()
     }
+
+    /// The packet that is 0 in `fields` and keeps the others.
+    pub(crate) fn without(&self, fields: &[Field]) -> Self {
+        fields.iter().fold(self.clone(), |packet, f| packet.with(f, &Value::Nat(0)))
+    }
 }
 
 impl FromIterator<(Field, Value)> for Packet {
