@@ -14,7 +14,7 @@ use serde::Serialize;
 use crate::files::write_atomically;
 use crate::kernel::{Certificate, Error, ErrorKind, Result};
 use crate::oracle::printable;
-use crate::syntax::Definitions;
+use crate::syntax::{Definitions, Names, Options};
 use crate::{Engine, Limits};
 
 pub(super) struct Context {
@@ -24,6 +24,12 @@ pub(super) struct Context {
     pub json: bool,
     /// The names that programs may use beside their own.
     pub definitions: Definitions,
+    /// The constants, declared fields and definitions with parameters that they may use.
+    pub names: Names,
+    /// How programs are read: with imports, and with the values of `--const`.
+    pub options: Options,
+    /// The names after `--const` that no program has defined so far.
+    pub unknown_constants: RefCell<Vec<String>>,
     /// Set this to end the computation that is running.
     pub interrupted: Arc<AtomicBool>,
     /// The files that this command has read or written.
@@ -78,6 +84,9 @@ impl Context {
             engine,
             json,
             definitions: Definitions::new(),
+            names: Names::default(),
+            options: Options::default().reading_files(),
+            unknown_constants: RefCell::default(),
             interrupted,
             touched: RefCell::default(),
             plain: limits,
@@ -126,6 +135,7 @@ impl Context {
         json: &impl Serialize,
         text: impl FnOnce() -> T,
     ) -> Result<()> {
+        self.check_constants()?;
         match self.json {
             true => self.print_with(|out| write_json(out, json)),
             false => self.print(text()),

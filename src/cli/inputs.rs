@@ -6,7 +6,8 @@ use super::Context;
 use crate::Source;
 use crate::kernel::{Dist, Error, History, HistorySet, Program, Result, Semantics};
 use crate::syntax::{
-    Definitions, Parsed, is_dist, parse_dist, parse_histories, parse_json, parse_source,
+    Definitions, Names, Options, Parsed, is_dist, parse_dist, parse_histories, parse_json,
+    parse_model,
 };
 
 /// `FILE | -e TEXT`.
@@ -35,7 +36,8 @@ impl ProgramArgs {
     }
 
     pub fn program(&self, context: &Context) -> Result<Program> {
-        context.program(&self.source(context)?)
+        let program = context.program(&self.source(context)?)?;
+        context.check_constants().map(|()| program)
     }
 }
 
@@ -135,9 +137,46 @@ impl Context {
 
     /// Parses definitions and an expression, and prints the warnings.
     pub fn parse(&self, source: &Source) -> Result<Parsed> {
-        let parsed = parse_source(source, &self.definitions, self.limits())?;
+        let parsed = self.parse_quietly(source, &self.options)?;
         parsed.warnings.iter().for_each(|warning| self.remark("warning", warning));
         Ok(parsed)
+    }
+
+    /// Parses with other options, and prints nothing.
+    pub fn parse_quietly(&self, source: &Source, options: &Options) -> Result<Parsed> {
+        let parsed = parse_model(source, &self.scope(), options, self.limits())?;
+        parsed.imported.iter().for_each(|path| self.protect(path));
+        self.unknown_constants.borrow_mut().retain(|name| parsed.unknown_constants.contains(name));
+        Ok(parsed)
+    }
+
+    /// All the names that a program may use beside its own.
+    pub fn scope(&self) -> Names {
+        self.names.with_definitions(&self.definitions)
+    }
+
+    /// The same context, with the settings of `--const`.
+    pub fn with_constants(mut self, settings: &[String]) -> Result<Self> {
+        for setting in settings {
+            let malformed = || {
+                Error::input(format!("`--const {setting}` is not of the form `--const loss=1/4`"))
+            };
+            let (name, value) = setting.split_once('=').ok_or_else(malformed)?;
+            if self.options.constants.insert(name.trim().into(), value.into()).is_some() {
+                return Err(Error::input(format!("`--const` gives `{name:.40}` twice")));
+            }
+            self.unknown_constants.get_mut().push(name.trim().into());
+        }
+        Ok(self)
+    }
+
+    /// Refuses a `--const` that has changed nothing, once all programs have been read.
+    pub fn check_constants(&self) -> Result<()> {
+        self.unknown_constants.borrow().first().map_or(Ok(()), |name| {
+            Err(Error::input(format!(
+                "`--const` names `{name:.40}`, and the program has no such `const`"
+            )))
+        })
     }
 
     /// A program, as text or as a JSON tree.
@@ -147,11 +186,16 @@ impl Context {
 
     /// The same, with the names in scope at its end.
     pub fn program_and_names(&self, source: &Source) -> Result<(Program, Definitions)> {
+        self.model(source).map(|(program, names)| (program, names.definitions))
+    }
+
+    /// The same, with every kind of name.
+    pub fn model(&self, source: &Source) -> Result<(Program, Names)> {
         if is_tree(source) {
-            return Ok((parse_json(source, self.limits())?, self.definitions.clone()));
+            return Ok((parse_json(source, self.limits())?, self.scope()));
         }
         let parsed = self.parse(source)?;
-        Ok((parsed.program()?, parsed.definitions))
+        Ok((parsed.program()?, parsed.names()))
     }
 
     /// The histories of a set, in the order written.

@@ -51,6 +51,14 @@ struct Cli {
     /// Change a limit: file_bytes, nesting, size, digits, outcomes, histories, states, basis or work
     #[arg(long, global = true, value_name = "NAME=VALUE", help_heading = "Global options")]
     limit: Vec<String>,
+    /// Give a `const` of the program another value, as in loss=1/4
+    #[arg(
+        long = "const",
+        global = true,
+        value_name = "NAME=VALUE",
+        help_heading = "Global options"
+    )]
+    constants: Vec<String>,
 }
 
 #[derive(Subcommand)]
@@ -103,10 +111,11 @@ impl From<bool> for Verdict {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    let Cli { command, json, limit } = Cli::parse();
+    let Cli { command, json, limit, constants } = Cli::parse();
     let outcome = limits(&limit).and_then(|limits| {
         // Programs are also dropped, compared and written out recursively.
-        with_stack(2 * limits.nesting, || run(command, &Context::new(limits, json)))
+        let context = Context::new(limits, json).with_constants(&constants)?;
+        with_stack(2 * context.limits().nesting, || run(command, &context))
     });
     match outcome {
         Ok(Verdict::Yes) => ExitCode::SUCCESS,

@@ -3,12 +3,10 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
-use crate::kernel::{
-    Error, Field, History, HistorySet, Packet, Program, Query, Result, Sign, Weight,
-};
-use crate::syntax::{Definitions, diagnostic::nearest, parse_set, parse_source};
+use crate::Limits;
+use crate::kernel::{Field, History, HistorySet, Packet, Program, Query, Result, Sign, Weight};
+use crate::syntax::{Definitions, Names, parse_question};
 use crate::tree::mentions;
-use crate::{Limits, Source};
 
 impl Query {
     /// Whether the value never falls as the set grows. Then the query is Scott-continuous, and its
@@ -24,18 +22,21 @@ impl Query {
         }
     }
 
-    /// Reads `nonempty`, `size`, `count(PREDICATE)`, `path-length`, `crossings(FROM, TO)`,
-    /// `contains(SET)` or `average(QUERY)`. Predicates may use the names in `known`.
+    /// Reads `nonempty`, `exists(PREDICATE)`, `forall(PREDICATE)`, `contains(SET)`, `size`,
+    /// `count(PREDICATE)`, `length`, `path-length`, `crossings(FROM, TO)` or `average(QUERY)`, or one
+    /// of these with a sign and a number, as in `length >= 3`. Predicates may use the names in `known`.
     pub fn parse(text: &str, known: &Definitions, limits: &Limits) -> Result<Self> {
-        let (name, argument) = call(text);
-        match (name, argument) {
-            ("nonempty" | "non-empty", None) => Ok(Self::NonEmpty),
-            ("contains", Some(set)) => {
-                parse_set(&Source::new("<query>", set), limits).map(Self::Contains)
-            }
-            ("average", Some(inner)) => weight(inner, known, limits).map(Self::Average),
-            _ => weight(text, known, limits).map(Self::Sum),
-        }
+        Self::parse_with(text, &Names::default().with_definitions(known), limits)
+    }
+
+    /// [`Self::parse`] with every kind of name in scope.
+    pub fn parse_with(text: &str, known: &Names, limits: &Limits) -> Result<Self> {
+        parse_question(text, false, known, limits)
+    }
+
+    /// Reads a query that is 0 or 1. A predicate `t` stands for `exists(t)`.
+    pub fn parse_event(text: &str, known: &Names, limits: &Limits) -> Result<Self> {
+        parse_question(text, true, known, limits)
     }
 
     /// The fields that the query tests, and that neither `program` nor `input` mentions.
@@ -45,40 +46,6 @@ impl Query {
             given.map(|(f, _)| f.clone()).chain(mentions([program]).into_keys()).collect();
         let tested = mentions(self.predicates());
         tested.into_keys().filter(|field| !known.contains(field)).collect()
-    }
-}
-
-/// Splits `name(argument)`.
-fn call(text: &str) -> (&str, Option<&str>) {
-    let parts = text.trim().strip_suffix(')').and_then(|rest| rest.split_once('('));
-    parts.map_or((text.trim(), None), |(name, argument)| (name.trim(), Some(argument)))
-}
-
-fn weight(text: &str, known: &Definitions, limits: &Limits) -> Result<Weight> {
-    let predicate = |text: &str| {
-        let t = parse_source(&Source::new("<query>", text.trim()), known, limits)?.program()?;
-        let error =
-            || Error::input(format!("`{:.40}` in the query is not a predicate", text.trim()));
-        if t.is_predicate() { Ok(t) } else { Err(error()) }
-    };
-    let (name, argument) = call(text);
-    match (name, argument, argument.and_then(|both| both.split_once(','))) {
-        ("size" | "cardinality", None, _) => Ok(Weight::One),
-        ("path-length" | "path_length", None, _) => Ok(Weight::PathLength),
-        ("count", Some(t), _) => predicate(t).map(Weight::Matches),
-        ("crossings", _, Some((from, to))) => {
-            Ok(Weight::Crossings(predicate(from)?, predicate(to)?))
-        }
-        _ => {
-            let names =
-                ["nonempty", "size", "count", "path-length", "crossings", "contains", "average"];
-            let guess = nearest(name, names).filter(|near| *near != name);
-            Err(Error::input(format!(
-                "`{text:.40}` is not a query{}. The sums are size, count(PREDICATE), path-length and \
-                 crossings(FROM, TO); the others are nonempty, contains(SET) and average(SUM)",
-                guess.map_or(String::new(), |near| format!(" (did you mean `{near}`?)")),
-            )))
-        }
     }
 }
 

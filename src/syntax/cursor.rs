@@ -10,7 +10,7 @@ use super::parse_number;
 use crate::kernel::{Budget, Error, Field, KEYWORDS, Prob, Rational, Result, Value};
 use crate::{Limits, Source};
 
-pub(super) struct Cursor<'a> {
+pub(crate) struct Cursor<'a> {
     pub source: &'a Source,
     pub limits: &'a Limits,
     lexer: Lexer<'a, Token>,
@@ -50,6 +50,30 @@ impl<'a> Cursor<'a> {
             Some(token) => (token.unwrap_or(Token::Unknown), self.lexer.span()),
             None => (Token::End, self.previous_end..self.previous_end),
         };
+    }
+
+    /// The tokens after the current one, each with its text.
+    pub fn ahead(&self) -> impl Iterator<Item = (Token, &'a str)> + use<'a> {
+        let mut lexer = self.lexer.clone();
+        std::iter::from_fn(move || Some((lexer.next()?.unwrap_or(Token::Unknown), lexer.slice())))
+    }
+
+    /// The token after the current one, and its text.
+    pub fn peek(&self) -> (Token, &'a str) {
+        self.ahead().next().unwrap_or((Token::End, ""))
+    }
+
+    /// Takes the first `bytes` of the current token, and reads the rest of it afresh.
+    pub fn split_token(&mut self, bytes: usize) {
+        self.span.end = self.span.start + bytes;
+        self.lexer = Token::lexer(self.lexer.source());
+        self.lexer.bump(self.span.end);
+        self.advance();
+    }
+
+    /// The text from its start to the end of the part that is being read.
+    pub fn readable(&self) -> &'a str {
+        self.lexer.source()
     }
 
     pub fn text(&self) -> &'a str {
@@ -95,12 +119,15 @@ impl<'a> Cursor<'a> {
             "|" | "∪" | "or" => Some("union and disjunction are written `&`"),
             "·" | "." | "and" => Some("sequence and conjunction are written `;`"),
             "&" if doubled => Some("conjunction is written `;`, and disjunction `&`"),
-            "=" if doubled => Some("a test is written with one `=`"),
+            "=" if doubled => Some("a test is written with one `=`, and a claim with two"),
+            "==" => Some("a test is written with one `=`"),
             "~" => Some("negation is written `!`"),
             "#" => Some("a comment starts with `//`"),
-            "<" | ">" => Some("a field is tested with `=` or `!=`, and set with `<-`"),
-            "-" => Some("values and probabilities are not negative, and names have no `-`"),
-            "\"" | "'" => Some("a name is written without quotes"),
+            "-" => Some(
+                "arithmetic in a test or an assignment goes in brackets, as in `f<-(n-1)`; \
+                 values are not negative, and names have no `-`",
+            ),
+            _ if text.starts_with(['"', '\'']) => Some("a name is written without quotes"),
             _ => None,
         };
         self.error(self.span.clone(), &Error::input(cause), habit.or(help))
@@ -126,11 +153,6 @@ impl<'a> Cursor<'a> {
 
     pub fn value(&mut self) -> Result<Value> {
         self.read("a value", str::parse)
-    }
-
-    pub fn count(&mut self) -> Result<u32> {
-        let error = |_| Error::input("the number of unrollings is a natural number below 2^32");
-        self.read("a number", |text| text.parse().map_err(error))
     }
 
     /// `1/3`, `0.9`, `1e-3` or `5%`.

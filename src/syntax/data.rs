@@ -24,7 +24,7 @@ pub fn parse_histories(source: &Source, limits: &Limits) -> Result<Vec<History>>
     if start == "[]" || ["[[", "[{", "{\""].iter().any(|json| start.starts_with(json)) {
         return parse_json(source, limits);
     }
-    let mut reader = Reader { at: Cursor::new(source, limits), packets: 0 };
+    let mut reader = Reader { at: &mut Cursor::new(source, limits), packets: 0 };
     let histories = match reader.at.token {
         Token::OpenCurly => reader.set()?,
         Token::Word => vec![reader.fields()?.into()],
@@ -40,7 +40,7 @@ pub fn parse_dist(source: &Source, limits: &Limits) -> Result<Dist> {
     struct Answer {
         dist: Dist,
     }
-    let mut reader = Reader { at: Cursor::new(source, limits), packets: 0 };
+    let mut reader = Reader { at: &mut Cursor::new(source, limits), packets: 0 };
     match reader.at.token {
         Token::OpenSquare => return parse_json(source, limits),
         Token::OpenCurly => return parse_json(source, limits).map(|answer: Answer| answer.dist),
@@ -67,12 +67,17 @@ pub(crate) fn is_dist(source: &Source, limits: &Limits) -> bool {
     )
 }
 
-struct Reader<'a> {
-    at: Cursor<'a>,
+/// Reads a set in braces from the middle of a text.
+pub(super) fn read_set(at: &mut Cursor<'_>) -> Result<HistorySet> {
+    Ok(Reader { at, packets: 0 }.set()?.into_iter().collect())
+}
+
+struct Reader<'a, 'b> {
+    at: &'b mut Cursor<'a>,
     packets: usize,
 }
 
-impl Reader<'_> {
+impl Reader<'_, '_> {
     fn set(&mut self) -> Result<Vec<History>> {
         self.at.expect(Token::OpenCurly, "`{`")?;
         let histories = self.histories()?;

@@ -1,11 +1,31 @@
 //! Messages that show the source line and suggest the fix.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 
 use crate::Source;
 use crate::kernel::Error;
+
+/// A stretch of a source, which can be shown after that source has been read.
+#[derive(Clone, Debug)]
+pub(crate) struct Place {
+    pub source: Arc<Source>,
+    pub span: Range<usize>,
+}
+
+impl Place {
+    /// `cause`, shown at this place.
+    pub fn error(&self, cause: &Error, help: Option<&str>) -> Error {
+        locate(cause, &self.source, self.span.clone(), help)
+    }
+
+    /// `error`, and below it this place with `remark`.
+    pub fn below(&self, error: &Error, remark: &str) -> Error {
+        Error::new(error.kind(), format!("{error}\n{}", self.error(&Error::input(remark), None)))
+    }
+}
 
 /// `cause`, with the line of `source` that holds `span`, and `help` below it.
 pub(crate) fn locate(

@@ -10,9 +10,32 @@ pub(crate) enum Token {
     #[regex(r"[\p{Alphabetic}_][\p{Alphabetic}\p{N}_']*")]
     Word,
     /// Anything that starts like a number; its reader says what is wrong with it.
-    #[regex(r"[0-9.][0-9A-Za-z_.]*")]
-    #[regex(r"[0-9.]+[eE][+-][0-9]+")]
+    #[regex(r"\.?[0-9][0-9A-Za-z_]*(\.[0-9A-Za-z_]+)*", final_point)]
+    #[regex(r"([0-9]+\.?[0-9]*|\.[0-9]+)[eE][+-][0-9]+")]
     Number,
+    /// Text between double quotes, on one line.
+    #[regex(r#""[^"\n]*""#)]
+    Text,
+    #[token("..")]
+    Range,
+    #[token("-")]
+    #[token("−")]
+    Minus,
+    #[token("==")]
+    #[token("≡")]
+    Same,
+    #[token("<")]
+    Less,
+    #[token(">")]
+    Greater,
+    #[token("<=")]
+    #[token("≤")]
+    #[token("⊑")]
+    AtMost,
+    #[token(">=")]
+    #[token("≥")]
+    #[token("⊒")]
+    AtLeast,
     #[token("&")]
     Par,
     #[token("+")]
@@ -67,6 +90,13 @@ pub(crate) enum Token {
     Unknown,
     /// The end of the text.
     End,
+}
+
+/// Takes the point of `1.`, and leaves those of `1..3`.
+fn final_point(lexer: &mut Lexer<'_, Token>) {
+    if lexer.remainder().starts_with('.') && !lexer.remainder().starts_with("..") {
+        lexer.bump(1);
+    }
 }
 
 fn comment(lexer: &mut Lexer<'_, Token>) -> FilterResult<(), ()> {

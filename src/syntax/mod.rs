@@ -1,24 +1,37 @@
 //! Text to programs, sets and distributions, and back. `spec/language.md` has the grammar.
 //!
-//! A [`Program`] prints, through `Display`, as text that [`parse`] reads back to the same tree.
+//! A file is read one item at a time: `parser` makes a syntax tree of it, and `expand` turns that
+//! tree into the kernel's [`Program`]. A program prints, through `Display`, as text that [`parse`]
+//! reads back to the same tree.
 
+mod ast;
 mod cursor;
 mod data;
 pub(crate) mod diagnostic;
+mod expand;
 mod json;
 pub(crate) mod lexer;
+mod lint;
+mod model;
+mod names;
 mod number;
-mod parser;
+pub(crate) mod open;
+pub(crate) mod parser;
 mod print;
+mod scalar;
+pub(crate) mod spelling;
+pub(crate) mod theorem;
 
 pub use data::{parse_dist, parse_histories, parse_set};
 pub use json::{parse_certificate, parse_json};
+pub use model::{Parsed, parse_model, parse_source};
+pub use names::{Definitions, Names};
 pub use number::parse_number;
-pub use parser::{Definitions, Parsed, parse_source};
+pub use parser::Options;
 
 pub(crate) use data::is_dist;
+pub(crate) use model::{parse_part, parse_question};
 pub(crate) use number::decimal;
-pub(crate) use parser::parse_part;
 pub(crate) use print::print_file;
 
 use crate::kernel::{Program, Result};

@@ -62,7 +62,7 @@ fn an_error_names_the_place_the_cause_and_the_fix() {
         ("let route = dup\n  rout; dup", "2:3", "did you mean `route`?"),
         ("f=1 | f=2", "1:5", "written `&`"),
         ("f=1 && f=2", "1:6", "conjunction is written `;`"),
-        ("f == 1", "1:4", "one `=`"),
+        ("f == 1", "1:3", "one `=`"),
         ("dup;", "1:5", "does not end a line"),
         ("dup dup", "1:5", "join programs"),
         ("(dup; (skip)", "1:1", "never closed"),

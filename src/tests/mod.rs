@@ -8,6 +8,7 @@ mod expectations;
 mod forgeries;
 mod language;
 mod measures;
+mod models;
 mod order;
 mod values;
 

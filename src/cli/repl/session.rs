@@ -152,8 +152,8 @@ impl Session {
     /// Runs a command of the command line.
     fn borrow(&self, name: &str, words: &[String]) -> Result<()> {
         match commands::parse(name, words, &self.settings, &self.definitions) {
-            Ok(Cli { command, json, limit }) => {
-                let context = self.context(&limit, json)?;
+            Ok(Cli { command, json, limit, constants }) => {
+                let context = self.context(&limit, json)?.with_constants(&constants)?;
                 with_stack(2 * context.limits().nesting, || cli::run(command, &context)).map(drop)
             }
             Err(error) if error.use_stderr() => {

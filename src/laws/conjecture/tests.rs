@@ -37,7 +37,7 @@ fn errors_name_the_place() {
         ("p = q", "1:6: a conjecture needs `==`"),
         ("f==1", "1:4: a number is not a program"),
         ("f==a <= p", "1:6: a conjecture has only one"),
-        ("p === q", "1:4: a conjecture has only one"),
+        ("p === q", "1:5: expected a program"),
         ("== p", "1:1: expected a program"),
         ("p ⊑\n  q & ;", "2:7: expected a program"),
         ("(p == q)", "1:1: this bracket is never closed"),
