@@ -24,6 +24,7 @@
 //! | generate random programs and inputs | [`arbitrary`] |
 //! | measure a network | [`net`] |
 
+pub mod algebra;
 pub mod arbitrary;
 #[doc(hidden)]
 pub mod cli;

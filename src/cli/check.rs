@@ -53,6 +53,10 @@ fn in_words(statement: &Statement) -> String {
             let sign = if *holds { "⊑" } else { "⋢" };
             format!("certified: left {sign} right\nleft:\n{left}\nright:\n{right}")
         }
+        Statement::Theory { theorems } => {
+            let theorems = serde_json::to_string_pretty(theorems).expect("theorems are JSON");
+            format!("certified: these theorems\n{theorems}")
+        }
         Statement::Eval { program, input, n, max_len, result } => {
             let semantics = describe(Semantics { n: *n, max_len: *max_len });
             format!("certified: {semantics}\nprogram: {program}\ninput: {input}\nresult:\n{result}")

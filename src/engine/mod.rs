@@ -91,9 +91,21 @@ impl Engine {
 
     /// Has the kernel check a certificate, within the limits.
     pub fn check(&self, certificate: &Certificate) -> Result<Theorem> {
-        let programs = certificate.statement.programs();
+        let (mut programs, mut depth) = (certificate.statement.programs(), 0);
+        let mut proofs = vec![&certificate.proof];
+        while let Some(proof) = proofs.pop() {
+            match proof {
+                kernel::Proof::All(parts) => proofs.extend(parts),
+                kernel::Proof::Derivation(derivation) => {
+                    depth = kernel::Term::MAX_DEPTH;
+                    programs.extend(derivation.facts.iter().flat_map(|f| f.statement.programs()));
+                    proofs.extend(derivation.facts.iter().map(|fact| &fact.proof));
+                }
+                _ => {}
+            }
+        }
         programs.iter().try_for_each(|p| self.limits.admit(p))?;
-        let depth = programs.iter().map(|p| p.depth()).max().unwrap_or(0);
+        let depth = programs.iter().map(|p| p.depth()).fold(depth, usize::max);
         with_stack(depth, || kernel::check(certificate, &self.limits.budget()))
     }
 

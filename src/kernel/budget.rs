@@ -32,6 +32,11 @@ impl Budget {
         Self { watcher, ..self }
     }
 
+    /// The steps that have been paid for.
+    pub fn spent(&self) -> u64 {
+        self.spent.load(Relaxed)
+    }
+
     /// Pays for `steps` steps.
     pub(crate) fn spend(&self, steps: usize) -> Result<()> {
         const REPORT_EVERY: u64 = 1 << 14;

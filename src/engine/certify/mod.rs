@@ -42,7 +42,7 @@ impl Statement {
     /// The programs and predicates that the checker will recurse over.
     pub(crate) fn programs(&self) -> Vec<&Program> {
         match self {
-            Self::Order { .. } => vec![],
+            Self::Order { .. } | Self::Theory { .. } => vec![],
             Self::Eval { program, .. }
             | Self::Census { program, .. }
             | Self::Measure { program, .. } => vec![program],

@@ -4,6 +4,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::kernel::Argument;
+use crate::kernel::{Derivation, Named};
 use crate::kernel::{Dist, Field, Fraction, History, HistorySet, Move, OpenSet, Packet, Program};
 use crate::kernel::{Expectations, NetworkFigures, View};
 
@@ -42,6 +43,11 @@ pub enum Statement {
         right: Dist,
         /// Whether μ ⊑ ν.
         holds: bool,
+    },
+    /// The named theorems of a file.
+    Theory {
+        /// What is said of each.
+        theorems: Vec<Named>,
     },
     /// The meaning of a program on an input.
     Eval {
@@ -199,6 +205,8 @@ pub enum Proof {
     Coupling(Vec<Move>),
     /// For an order that fails.
     Open(OpenSet),
+    /// For a theory.
+    Derivation(Derivation),
     /// For an evaluation: the stars that it meets. An approximant needs none.
     Loops(Vec<LoopProof>),
     /// For an exact limit whose loops can `dup` for ever, but output no long history.

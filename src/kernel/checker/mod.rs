@@ -17,6 +17,7 @@
 //! | `expectations` | a table of expected values, and what its queries can see |
 //! | `expect` | the rule for such a table |
 //! | `network` | the rule for the figures of a network |
+//! | `logic` | the inference rules, for theorems about all programs |
 
 pub(super) mod automaton;
 mod bounded;
@@ -29,6 +30,7 @@ pub(super) mod expectations;
 mod guards;
 pub(super) mod iteration;
 pub(super) mod law;
+pub(super) mod logic;
 pub(super) mod network;
 pub(super) mod possible;
 pub(super) mod theorem;

@@ -72,6 +72,9 @@ fn establish(statement: &Statement, proof: &Proof, budget: &Budget) -> Result<()
             budget.spend(open.0.len() * (left.len() + right.len()))?;
             left.check_not_below(right, open)
         }
+        (Statement::Theory { theorems }, Proof::Derivation(derivation)) => {
+            super::logic::theory::check(theorems, derivation, budget)
+        }
         (
             &Statement::Eval { ref program, ref input, n, max_len, ref result },
             Proof::Loops(loops),

@@ -1,0 +1,197 @@
+//! Inequalities in which each opaque occurrence is a letter of its own.
+//!
+//! The search pairs occurrences on the left with occurrences on the right, one to one. Giving one
+//! letter to all the unpaired occurrences that might be paired can only help the inequality, so a
+//! pairing that fails even then is not completed.
+
+use std::collections::BTreeMap;
+
+use super::derived::{instance, letter};
+use super::{Related, chain, monotone};
+use crate::kernel::{Deduction, ErrorKind, Result, Rule, Shape, Sort, Step, Term};
+use crate::limits::recurse;
+
+/// Pairs occurrences, and remembers which of them are in order.
+pub(super) struct Pairing<'a, 'b> {
+    related: &'a mut Related<'b>,
+    known: BTreeMap<(Term, Term), Option<Step>>,
+}
+
+impl<'a, 'b> Pairing<'a, 'b> {
+    pub fn new(related: &'a mut Related<'b>) -> Self {
+        Self { related, known: BTreeMap::new() }
+    }
+
+    /// Derives `left <= right`, with everything opaque that may have a choice, but `&` and `;`.
+    pub fn below(&mut self, d: &mut Deduction, left: &Term, right: &Term) -> Result<Option<Step>> {
+        if left == right {
+            return d.apply(Rule::Reflexive(left.clone())).map(Some);
+        }
+        let (lower, upper) = (occurrences(d, left)?, occurrences(d, right)?);
+        if lower.is_empty() && upper.is_empty() {
+            return kleene(d, left.clone(), right.clone());
+        }
+        let partners = lower.iter().map(|p| self.partners(d, p, &upper)).collect::<Result<_>>()?;
+        let used = &left.variables() | &right.variables();
+        let fresh = (0..).filter(|number| !used.contains(&letter(*number).0));
+        let letters =
+            fresh.take(2 * (lower.len() + upper.len())).map(|n| (n, letter(n).1)).collect();
+        let mut search =
+            Search { sides: [left, right], lower, upper, partners, letters, chosen: vec![] };
+        search.complete(d)?.map(|lemma| search.conclude(d, lemma)).transpose()
+    }
+
+    /// The places in `upper` of what `p` is below, with the steps that say so. Equals come first.
+    fn partners(&mut self, d: &mut Deduction, p: &Term, upper: &[Term]) -> Result<Vec<Partner>> {
+        let mut partners = Vec::new();
+        d.budget().spend(20 * upper.len())?;
+        for (place, q) in upper.iter().enumerate() {
+            let step = match self.known.get(&(p.clone(), q.clone())) {
+                Some(step) => *step,
+                None if p == q => Some(d.apply(Rule::Reflexive(p.clone()))?),
+                None => (self.related)(d, p, q)?,
+            };
+            self.known.insert((p.clone(), q.clone()), step);
+            partners.extend(step.map(|step| Partner { place, step }));
+        }
+        partners.sort_by_key(|partner| upper[partner.place] != *p);
+        Ok(partners)
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Partner {
+    place: usize,
+    step: Step,
+}
+
+/// Occurrences are numbered through the right side, and then through the left.
+struct Search<'a> {
+    sides: [&'a Term; 2],
+    lower: Vec<Term>,
+    upper: Vec<Term>,
+    partners: Vec<Vec<Partner>>,
+    /// One for each occurrence, and then one for each class of undecided occurrences.
+    letters: Vec<(usize, Term)>,
+    /// For the first occurrences on the left: the partner, or none for one that is never run.
+    chosen: Vec<Option<Partner>>,
+}
+
+impl Search<'_> {
+    /// Extends `chosen` to all of the left side, and derives the inequality of the letters.
+    fn complete(&mut self, d: &mut Deduction) -> Result<Option<Step>> {
+        let next = self.chosen.len();
+        let mut options = match self.partners.get(next) {
+            Some(partners) => {
+                Vec::from_iter(partners.iter().filter(|p| self.free(p)).copied().map(Some))
+            }
+            None => return self.attempt(d),
+        };
+        if (next == 0 || options.len() > 1) && self.attempt(d)?.is_none() {
+            return Ok(None);
+        }
+        // A partner that nothing later could take is better than none.
+        let wanted =
+            |p: &Partner| self.partners[next + 1..].iter().flatten().any(|q| q.place == p.place);
+        if options.iter().flatten().all(wanted) {
+            options.push(None);
+        }
+        for option in options {
+            self.chosen.push(option);
+            if let Some(step) = recurse(|| self.complete(d))? {
+                return Ok(Some(step));
+            }
+            self.chosen.pop();
+        }
+        Ok(None)
+    }
+
+    fn free(&self, partner: &Partner) -> bool {
+        self.chosen.iter().flatten().all(|taken| taken.place != partner.place)
+    }
+
+    /// The letter of each occurrence.
+    fn lettering(&self) -> Vec<usize> {
+        let (offset, count) = (self.upper.len(), self.upper.len() + self.lower.len());
+        let mut letters = Vec::from_iter(0..count);
+        for (i, partners) in self.partners.iter().enumerate() {
+            match self.chosen.get(i) {
+                Some(Some(partner)) => letters[offset + i] = partner.place,
+                Some(None) => {}
+                None => {
+                    letters[offset + i] = count + i;
+                    for partner in partners.iter().filter(|p| self.free(p)) {
+                        let class = letters[partner.place];
+                        letters.iter_mut().filter(|l| **l == class).for_each(|l| *l = count + i);
+                    }
+                }
+            }
+        }
+        letters
+    }
+
+    fn attempt(&self, d: &mut Deduction) -> Result<Option<Step>> {
+        d.budget().spend(self.letters.len() * self.partners.iter().map(Vec::len).sum::<usize>())?;
+        let mut letters = self.lettering().into_iter().map(|l| self.letters[l].1.clone());
+        let mut lettered = |side| {
+            replace(side, &mut |_| Ok(letters.next().expect("a letter for each occurrence")))
+        };
+        let (right, left) = (lettered(self.sides[1])?, lettered(self.sides[0])?);
+        kleene(d, left, right)
+    }
+
+    /// Raises each occurrence on the left to its partner, and puts the terms back for the letters.
+    fn conclude(&self, d: &mut Deduction, lemma: Step) -> Result<Step> {
+        let terms = self.upper.iter().chain(&self.lower).cloned();
+        let rest = instance(d, lemma, self.letters.iter().map(|(number, _)| *number).zip(terms))?;
+        if d.sequent(rest)?.left == *self.sides[0] {
+            return Ok(rest);
+        }
+        let raised = raise(d, self.sides[0], &mut self.chosen.iter().map(|p| p.map(|p| p.step)))?;
+        chain(d, &[raised, rest])
+    }
+}
+
+fn kleene(d: &mut Deduction, left: Term, right: Term) -> Result<Option<Step>> {
+    match d.apply(Rule::Kleene(left, right)) {
+        Err(error) if error.kind() == ErrorKind::Rejected => Ok(None),
+        step => step.map(Some),
+    }
+}
+
+/// `term`, with `f` of each opaque occurrence from left to right.
+fn replace(term: &Term, f: &mut dyn FnMut(&Term) -> Result<Term>) -> Result<Term> {
+    match (term.sort(), term.shape()) {
+        (Sort::Prog, shape @ (Shape::Par(..) | Shape::Seq(..))) => {
+            Term::new(shape.try_map(|p| recurse(|| replace(p, f)))?)
+        }
+        (Sort::Prog, _) => f(term),
+        _ => Ok(term.clone()),
+    }
+}
+
+fn occurrences(d: &Deduction, term: &Term) -> Result<Vec<Term>> {
+    let mut found = Vec::new();
+    replace(term, &mut |p| {
+        found.push(p.clone());
+        d.budget().spend(1000).map(|()| p.clone())
+    })?;
+    Ok(found)
+}
+
+/// Derives that `term` is below itself with each occurrence raised by its step, if it has one.
+fn raise(
+    d: &mut Deduction,
+    term: &Term,
+    steps: &mut dyn Iterator<Item = Option<Step>>,
+) -> Result<Step> {
+    let step = match (term.sort(), term.shape()) {
+        (Sort::Prog, shape @ (Shape::Par(..) | Shape::Seq(..))) => {
+            let operands = shape.try_map(|p| recurse(|| raise(d, p, steps)))?;
+            Some(monotone(d, operands)?)
+        }
+        (Sort::Prog, _) => steps.next().flatten(),
+        _ => None,
+    };
+    step.map_or_else(|| d.apply(Rule::Reflexive(term.clone())), Ok)
+}
