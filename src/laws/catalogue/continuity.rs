@@ -1,13 +1,14 @@
 //! §7 and Appendix E: integration, the operators and all programs respect the order.
 
-use crate::kernel::{Dist, Field, HistorySet, Prob, Program, Rational, Value};
+use super::topology::subsets;
+use crate::kernel::{Dist, Field, HistorySet, OpenSet, Prob, Program, Rational, Value};
 use crate::laws::Law;
 use crate::laws::confirm::{LENGTH, Limit, approximant, below, chain, claim, half_to_the, limit};
-use crate::laws::confirm::{order, run, variation};
+use crate::laws::confirm::{histories, order, run, variation};
 use crate::laws::draw::*;
 use crate::laws::extension::expectation_rises;
 use crate::laws::related::{monotone, nested_inputs, ordered, rising};
-use crate::laws::trial::{Checked, at_most, forall, same};
+use crate::laws::trial::{Checked, at_most, ensure, forall, same};
 
 /// μ × ν. A pair of sets is the union of two copies that a field tells apart, so that inclusion is
 /// the order of the product.
@@ -63,17 +64,65 @@ pub(super) fn laws() -> Vec<Law> {
         Law::new(
             "integral-by-open-sets",
             &["thm:integration", "thm:integration-strong"],
-            "∫ f dμ = Σ μ(f > n) over n ≥ 0, for a Scott-continuous f into ℕ",
-            forall!((measure, monotone), |mu, f| {
-                let layers = (0..).map(|n| mu.mass(|a| f.of(a) > number(n)));
-                let layers: Vec<_> = layers.take(64).take_while(|mass| !mass.is_zero()).collect();
-                same(mu.expect(|a| f.of(a)), layers.iter().cloned().sum::<Rational>())?;
-                Ok(layers.len() > 1 && mu.len() > 1)
+            "each set f > kε is open, g = Σ ε·χ(f > kε) has g ≤ f ≤ g + ε, and ∫ g dμ = Σ ε·μ(f > kε)",
+            forall!((measure, monotone, up_to(3)), |mu, query, fineness| {
+                let (points, step) = (subsets(&universe())?, Rational::new(1, 2 + fineness));
+                // Bounded, monotone, and not a multiple of the step.
+                let f = |a: &HistorySet| &query.of(a) / &(&query.of(a) + &number(2));
+                let level = |k: u32| {
+                    let above = |a: &HistorySet| f(a) > &step * &number(k as usize);
+                    let open = OpenSet(points.iter().filter(|a| above(a)).cloned().collect());
+                    let agrees = points.iter().all(|a| open.contains(a) == above(a));
+                    ensure(agrees, "a level set is not open").map(|()| open)
+                };
+                let opens = (1..2 + fineness).map(level).collect::<Checked<Vec<_>>>()?;
+                let g = |a: &HistorySet| {
+                    &step * &number(opens.iter().filter(|o| o.contains(a)).count())
+                };
+                for a in &points {
+                    at_most(g(a), f(a))?;
+                    at_most(f(a), &g(a) + &step)?;
+                }
+                let lower: Rational =
+                    opens.iter().map(|o| &step * &mu.mass(|a| o.contains(a))).sum();
+                same(&mu.expect(g), &lower)?;
+                at_most(&lower, &mu.expect(f))?;
+                at_most(mu.expect(f), &lower + &step)?;
+                Ok(!lower.is_zero() && mu.map(g).len() > 1)
+            }),
+        ),
+        Law::new(
+            "product-topology",
+            &["cor:product"],
+            "a set of pairs is Scott-open iff it is a union of products B_a × B_c",
+            forall!((mask, mask, up_to(1)), |first, second, close| {
+                let sides = subsets(&[0, 1].map(|v| history([v])).into_iter().collect())?;
+                let pairs: Vec<_> =
+                    sides.iter().flat_map(|a| sides.iter().map(move |c| [a, c])).collect();
+                let point = |[a, c]: [&HistorySet; 2]| {
+                    histories(&product(&Dist::dirac(a.clone()), &Dist::dirac(c.clone())))
+                };
+                let points: Vec<_> = pairs.iter().copied().map(point).collect();
+                let drawn = |i: usize| (first & second) >> i & 1 == 1;
+                let closure =
+                    OpenSet((0..16).filter(|i| drawn(*i)).map(|i| points[i].clone()).collect());
+                let has =
+                    |i: usize| if close == 1 { closure.contains(&points[i]) } else { drawn(i) };
+                let open = (0..16).all(|i| has(i) == closure.contains(&points[i]));
+
+                // Each member must lie in a product of basic open sets that lies in the set.
+                let within = |i: usize, j: usize| {
+                    (0..2).all(|side| pairs[j][side].is_subset(pairs[i][side]))
+                };
+                let inside = |j: usize| (0..16).all(|i| !within(i, j) || has(i));
+                let union = (0..16).all(|i| !has(i) || (0..16).any(|j| within(i, j) && inside(j)));
+                same(open, union)?;
+                Ok((0..16).any(has) && !(0..16).all(has))
             }),
         ),
         Law::new(
             "product-monotone",
-            &["lem:prod-measure-continuous", "cor:product"],
+            &["lem:prod-measure-continuous"],
             "μ × ρ ⊑ ν × ρ iff μ ⊑ ν, and so in the other argument",
             forall!((rising, measure), |[mu, nu, _], rho| {
                 below(&product(&rho, &mu), &product(&rho, &nu))?;

@@ -4,7 +4,6 @@ use crate::kernel::{Dist, Finite, HistorySet, Program, Rational, Result, Semanti
 use crate::laws::Law;
 use crate::laws::confirm::{ENGINE, LENGTH, Limit, approximant, chain, claim, gap, limit, run};
 use crate::laws::draw::*;
-use crate::laws::related::rising;
 use crate::laws::trial::{at_most, forall, same};
 
 /// The program that makes every value of `f`. It is above each program that [`step`] draws.
@@ -67,15 +66,19 @@ pub(super) fn laws() -> Vec<Law> {
             "star-is-the-least-fixpoint",
             &["thm:Steffensproof", "thm:star"],
             "skip & p;x ⊑ x ⇒ p* ⊑ x",
-            forall!((step, step, up_to(2)), |p, q, form| {
+            forall!((recording, step, up_to(2), probability), |p, q, form, r| {
+                // Each x adds to p* only what q makes, and the last two do so only by chance.
+                let sometimes = Program::choice(r, q.clone(), Program::drop());
                 let x = match form {
                     0 => Program::par([p.clone(), q]).star(),
-                    1 => top(),
-                    _ => Program::par([Program::skip(), Program::seq([p.clone(), top()])]),
+                    1 => Program::par([p.clone(), sometimes]).star(),
+                    _ => {
+                        Program::seq([p.clone().star(), Program::par([Program::skip(), sometimes])])
+                    }
                 };
                 let names = [("p", &p), ("x", &x)];
                 claim("skip & p;x <= x", &names)?;
-                Ok(claim("p* <= x", &names)?.not_above.is_some())
+                Ok(claim("p* <= x", &names)?.not_above.is_some() && p.has_dup())
             }),
         ),
         Law::new(
@@ -114,11 +117,18 @@ pub(super) fn laws() -> Vec<Law> {
             "cantor-queries-separate",
             &["lem:separation"],
             "μ = ν iff they agree on the expected distance to each point",
-            forall!((rising), |[mu, nu, _]| {
-                let agree =
-                    |a: &HistorySet| mu.expect(|c| c.distance(a)) == nu.expect(|c| c.distance(a));
-                same(mu.support().chain(nu.support()).all(agree), mu == nu)?;
-                Ok(mu != nu)
+            forall!((measure, measure, set, set, probability), |mu, rho, a, b, r| {
+                // These two give each history the same chance, and differ only in the joint law.
+                let halves = |a, b| Dist::dirac(a).convex(&prob(1, 2), &Dist::dirac(b));
+                let together = halves(a.union(&b), a.intersection(&b)).convex(&r, &mu);
+                let apart = halves(a, b).convex(&r, &mu);
+                for (mu, nu) in [(&mu, &rho), (&together, &apart)] {
+                    let agree = |a: &HistorySet| {
+                        mu.expect(|c| c.distance(a)) == nu.expect(|c| c.distance(a))
+                    };
+                    same(mu.support().chain(nu.support()).all(agree), mu == nu)?;
+                }
+                Ok(mu != rho && together != apart)
             }),
         ),
     ]
@@ -126,4 +136,10 @@ pub(super) fn laws() -> Vec<Law> {
 
 fn looping_or_coin(g: &mut quickcheck::Gen) -> Program {
     if up_to(5)(g) == 0 { looping(g) } else { coin(g) }
+}
+
+/// A loop body that most often has a `dup`.
+fn recording(g: &mut quickcheck::Gen) -> Program {
+    let p = coin(g);
+    if up_to(2)(g) == 0 { p } else { Program::seq([p, Program::dup()]) }
 }

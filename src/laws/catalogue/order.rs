@@ -6,7 +6,7 @@ use crate::engine::Order;
 use crate::kernel::{Dist, HistorySet, Move, OpenSet, Prob, Program, Rational, Relation, Result};
 use crate::kernel::{Violation, filtered};
 use crate::laws::Law;
-use crate::laws::confirm::{below, chain, compare, histories, limit, order, run};
+use crate::laws::confirm::{below, chain, compare, half_to_the, histories, limit, order, run};
 use crate::laws::draw::*;
 use crate::laws::related::{nested_inputs, ordered, rising};
 use crate::laws::trial::{ensure, forall, same};
@@ -112,6 +112,26 @@ pub(super) fn laws() -> Vec<Law> {
             forall!((measure), |mu| {
                 let top = Dist::dirac(universe().union(&histories(&mu)));
                 Ok(below(&Dist::dirac(HistorySet::empty()), &mu)? & below(&mu, &top)?)
+            }),
+        ),
+        Law::new(
+            "directed-sets-have-suprema",
+            &["thm:cpo"],
+            "if b is lost with chance ε and the rest with δ, the measures are directed, with supremum μ",
+            forall!((measure, set, rising, probability), |mu, b, [_, _, rho], r| {
+                let lossy = |i: usize, j: usize| -> Result<Dist> {
+                    let (first, second) = (Prob::new(half_to_the(i))?, Prob::new(half_to_the(j))?);
+                    let some = mu.map(|a| a.difference(&b)).convex(&first, &mu);
+                    Ok(some.restrict(&b).convex(&second, &some))
+                };
+                let (left, right, late) = (lossy(1, 3)?, lossy(3, 1)?, lossy(40, 40)?);
+                chain(&[left.clone(), lossy(3, 3)?, late.clone(), mu.clone()])?;
+                below(&right, &lossy(3, 3)?)?;
+                // Whatever is not above μ fails to be above a late member too, so μ is the least bound.
+                for nu in [rho.convex(&r, &mu), rho.convex(&r, &mu.par(&rho)), lossy(20, 20)?] {
+                    same(order(&late, &nu)?.holds(), order(&mu, &nu)?.holds())?;
+                }
+                Ok(!order(&left, &right)?.holds() && !order(&right, &left)?.holds())
             }),
         ),
         Law::new(
