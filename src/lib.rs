@@ -42,6 +42,7 @@ pub mod syntax;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod words;
 
 pub use engine::{Engine, Query};
 pub use files::Source;

@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 use indicatif::{HumanCount, ProgressBar};
 use serde::Serialize;
 
+use crate::engine::certify::too_large;
 use crate::files::write_atomically;
 use crate::kernel::{Certificate, Error, ErrorKind, Result};
 use crate::oracle::printable;
@@ -177,9 +178,10 @@ impl Context {
 
     /// Has the kernel check a certificate, and only then writes it to `path`.
     pub fn save_certificate(&self, certificate: &Certificate, path: &Path) -> Result<()> {
-        self.engine
-            .check(certificate)
-            .map_err(|e| e.at("the kernel did not accept the certificate"))?;
+        self.engine.check(certificate).map_err(|error| match error.kind() {
+            ErrorKind::Rejected => error.at("the kernel did not accept the certificate"),
+            _ => too_large(error),
+        })?;
         self.write(path, |out| write_json(out, certificate))?;
         self.remark("note", format_args!("certified; the certificate is in {}", path.display()));
         Ok(())

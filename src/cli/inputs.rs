@@ -9,6 +9,7 @@ use crate::syntax::{
     Definitions, Names, Options, Parsed, is_dist, parse_dist, parse_histories, parse_json,
     parse_model,
 };
+pub(super) use crate::words::describe;
 
 /// `FILE | -e TEXT`.
 #[derive(clap::Args)]
@@ -75,8 +76,7 @@ impl RunArgs {
         context: &Context,
     ) -> Result<Dist> {
         let source = context.file_or_text(label, argument)?;
-        if !is_tree(&source) && is_dist(&source, context.limits()) {
-            let mu = parse_dist(&source, context.limits())?;
+        if let Some(mu) = context.written_dist(&source)? {
             return Ok(self.max_len.map_or_else(|| mu.clone(), |max| mu.restrict_len(max)));
         }
         let max_len = needed.into_iter().chain(self.max_len).min();
@@ -92,15 +92,6 @@ impl RunArgs {
         if self.n.is_some() || self.max_len.is_some() {
             context.remark("note", format_args!("computed from {}", describe(self.semantics())));
         }
-    }
-}
-
-/// The name of a semantics, for a sentence.
-pub(super) fn describe(Semantics { n, max_len }: Semantics) -> String {
-    let what = n.map_or("the exact limit".into(), |n| format!("the approximant n = {n}"));
-    match max_len {
-        Some(max) => format!("{what}, restricted to histories of length at most {max}"),
-        None => what,
     }
 }
 
@@ -196,6 +187,12 @@ impl Context {
         }
         let parsed = self.parse(source)?;
         Ok((parsed.program()?, parsed.names()))
+    }
+
+    /// The distribution that `source` writes out, unless it is a program.
+    pub fn written_dist(&self, source: &Source) -> Result<Option<Dist>> {
+        let written = !is_tree(source) && is_dist(source, self.limits());
+        written.then(|| parse_dist(source, self.limits())).transpose()
     }
 
     /// The histories of a set, in the order written.

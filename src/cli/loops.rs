@@ -1,5 +1,7 @@
 //! `pnk loops`.
 
+use std::path::PathBuf;
+
 use serde_json::{Value, json};
 
 use super::inputs::ProgramArgs;
@@ -36,6 +38,9 @@ pub(super) struct Args {
     /// Show exact fractions in place of decimals
     #[arg(long)]
     fractions: bool,
+    /// Have the kernel check the probabilities, and write the certificate to OUT
+    #[arg(long, value_name = "OUT")]
+    certify: Option<PathBuf>,
 }
 
 pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
@@ -57,6 +62,9 @@ pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
     let reasons = fates.iter().flat_map(|fate| [&fate.revisits.limit, &fate.undelivered]);
     if let Some(reason) = reasons.filter_map(|figure| figure.as_ref().err()).next() {
         context.remark("note", format_args!("some probabilities were not computed: {reason}"));
+    }
+    if let Some(path) = &args.certify {
+        context.save_certificate(&context.engine.certify_loops(&program, &fates, &query)?, path)?;
     }
     let looping = fates.iter().filter(|fate| fate.revisits.witness.is_some()).count();
     let style = if args.fractions { Style::Fractions } else { Style::Reading };

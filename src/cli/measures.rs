@@ -1,13 +1,14 @@
 //! `pnk order`, `pnk restrict` and `pnk transform`: the commands on distributions.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::inputs::RunArgs;
 use super::table::table;
 use super::{Context, Verdict};
-use crate::engine::Order;
-use crate::kernel::{Basis, History, OpenSet, Result};
+use crate::engine::{Order, Transform};
+use crate::kernel::{Basis, Dist, History, Kind, Monad, OpenSet, Program, Result, Semantics, View};
 use crate::protocol::Answer;
+use crate::words;
 
 /// Decide whether one distribution is below another in the Scott order
 #[derive(clap::Args)]
@@ -77,16 +78,59 @@ pub(super) struct RestrictArgs {
     to: String,
     #[command(flatten)]
     run: RunArgs,
+    /// Have the kernel check the answer, and write the certificate to OUT
+    #[arg(long, value_name = "OUT")]
+    certify: Option<PathBuf>,
 }
 
-fn longest(histories: &[History]) -> Option<usize> {
-    Some(histories.iter().map(History::len).max().unwrap_or(0))
+/// A distribution as the output of a program. One that was written out is the input of `skip`.
+struct Origin {
+    program: Program,
+    input: Dist,
+    semantics: Semantics,
+}
+
+impl Origin {
+    fn new(argument: &str, run: &RunArgs, context: &Context) -> Result<Self> {
+        let (source, semantics) = (context.file_or_text("dist", argument)?, run.semantics());
+        Ok(match context.written_dist(&source)? {
+            Some(input) => Self { program: Program::skip(), input, semantics },
+            None => {
+                let (program, input) =
+                    (context.program(&source)?, Dist::dirac(run.input(context)?));
+                Self { program, input, semantics }
+            }
+        })
+    }
+
+    /// The distribution, as far as it takes to tell which of `histories` an outcome has.
+    fn near(&self, histories: &[History], context: &Context) -> Result<Dist> {
+        let longest = histories.iter().map(History::len).max().unwrap_or(0);
+        let max_len = self.semantics.max_len.map_or(longest, |max| max.min(longest));
+        let semantics = Semantics { max_len: Some(max_len), ..self.semantics };
+        match self.program.kind() {
+            Kind::Skip => Ok(self.input.restrict_len(max_len)),
+            _ => self.input.then(&context.limits().budget(), |a| {
+                context.engine.eval(&self.program, a, semantics)
+            }),
+        }
+    }
+
+    fn certify(&self, view: View, path: &Path, context: &Context) -> Result<()> {
+        let Self { program, input, semantics } = self;
+        context
+            .save_certificate(&context.engine.certify_view(program, input, *semantics, view)?, path)
+    }
 }
 
 pub(super) fn restrict(args: RestrictArgs, context: &Context) -> Result<Verdict> {
     let b = context.histories("to", &args.to)?;
-    let dist =
-        args.run.dist("dist", &args.dist, longest(&b), context)?.restrict(&b.into_iter().collect());
+    let origin = Origin::new(&args.dist, &args.run, context)?;
+    let to = b.iter().cloned().collect();
+    let dist = origin.near(&b, context)?.restrict(&to);
+    if let Some(path) = &args.certify {
+        origin.certify(View::Restrict { to, result: dist.clone() }, path, context)?;
+    }
     args.run.label(context);
     context.answer(&Answer::Dist { dist: dist.clone() }, || dist).map(|()| Verdict::Yes)
 }
@@ -107,25 +151,21 @@ pub(super) struct TransformArgs {
     basis: String,
     #[command(flatten)]
     run: RunArgs,
+    /// Have the kernel check the answer, and write the certificate to OUT
+    #[arg(long, value_name = "OUT")]
+    certify: Option<PathBuf>,
 }
 
 pub(super) fn transform(args: TransformArgs, context: &Context) -> Result<Verdict> {
     let basis = Basis::new(context.histories("basis", &args.basis)?)?;
-    let dist = args.run.dist("dist", &args.dist, longest(basis.histories()), context)?;
-    let transform = context.engine.transform(&dist, &basis)?;
+    let origin = Origin::new(&args.dist, &args.run, context)?;
+    let transform = context.engine.transform(&origin.near(basis.histories(), context)?, &basis)?;
+    let Transform { scott, cantor } = &transform;
+    if let Some(path) = &args.certify {
+        let (basis, scott, cantor) = (basis.histories().to_vec(), scott.clone(), cantor.clone());
+        origin.certify(View::Transform { basis, scott, cantor }, path, context)?;
+    }
     args.run.label(context);
-    context.answer(&transform, || {
-        let names: Vec<_> = basis.histories().iter().map(History::to_string).collect();
-        let subset = |index: usize| {
-            let members = names.iter().enumerate().filter(|(i, _)| index >> i & 1 == 1);
-            format!("{{{}}}", members.map(|(_, name)| name.as_str()).collect::<Vec<_>>().join(", "))
-        };
-        let mut rows = vec![["μ(B_a)", "μ(A_ab)", "a"].map(String::from).to_vec()];
-        let values = transform.scott.iter().zip(&transform.cantor).enumerate();
-        rows.extend(
-            values.map(|(index, (x, y))| vec![x.to_string(), y.to_string(), subset(index)]),
-        );
-        table(&rows)
-    })?;
+    context.answer(&transform, || words::transform(basis.histories(), scott, cantor))?;
     Ok(Verdict::Yes)
 }

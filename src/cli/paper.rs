@@ -1,12 +1,13 @@
 //! `pnk paper`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde_json::{Map, Value, json};
 
 use super::net::plots::Figure;
 use super::net::report::{Outcome, Report, Style, csv};
 use super::net::setup::{DemandArgs, load};
+use super::net::{beside, certify};
 use super::{Context, Verdict};
 use crate::kernel::{Error, Prob, Result};
 use crate::net::plot::{Shading, charts, maps, matrix};
@@ -33,11 +34,16 @@ pub(super) struct Args {
     topology: Option<PathBuf>,
     #[command(flatten)]
     demands: DemandArgs,
+    /// Have the kernel check the figures, and write a certificate for each experiment and scheme;
+    /// their names go before the extension of OUT
+    #[arg(long, value_name = "OUT")]
+    certify: Option<PathBuf>,
 }
 
-/// What has been computed. Nothing is written until all of it has.
+/// What has been computed. No plot or table is written until all of it has.
 struct Results<'a> {
     context: &'a Context,
+    certify: Option<&'a Path>,
     files: Vec<(String, Vec<u8>)>,
     sections: Vec<String>,
     json: Map<String, Value>,
@@ -55,8 +61,9 @@ pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
     let stem = args.topology.as_ref().and_then(|path| path.file_stem());
     let name = stem.map_or("Abilene".into(), |stem| stem.to_string_lossy());
 
+    let certify = args.certify.as_deref();
     let mut results =
-        Results { context, files: Vec::new(), sections: Vec::new(), json: Map::new() };
+        Results { context, certify, files: Vec::new(), sections: Vec::new(), json: Map::new() };
     results.cycle()?;
     results.backbone(backbone, &name, args.n)?;
 
@@ -73,8 +80,14 @@ pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
 
 impl Results<'_> {
     fn measure<'n>(&self, network: &'n Network, schemes: &[Scheme], n: u32) -> Result<Report<'n>> {
-        let (mut report, options) =
-            (Report::new(network), Options { approximants: Some(n), ..Options::default() });
+        let (mut report, options) = (
+            Report::new(network),
+            Options {
+                approximants: Some(n),
+                certify: self.certify.is_some(),
+                ..Options::default()
+            },
+        );
         for scheme in schemes {
             let model = network.model(scheme, self.context.limits())?;
             let analysis =
@@ -95,11 +108,16 @@ impl Results<'_> {
     }
 
     /// Keeps an experiment's limits for the screen, and all its figures as CSV and JSON.
-    fn record(&mut self, stem: &str, heading: &str, report: &Report<'_>) {
+    fn record(&mut self, stem: &str, heading: &str, report: &Report<'_>) -> Result<()> {
         self.sections
             .push(format!("== {heading}\n{}", report.in_words(Style::Reading, false, false)));
         self.files.push((format!("{stem}.csv"), csv(&report.figures(Style::Sheet, true))));
         self.json.insert(stem.into(), report.json());
+        let Some(path) = self.certify else { return Ok(()) };
+        report.outcomes.iter().try_for_each(|outcome| {
+            let path = beside(path, &format!("{stem}.{}", outcome.name), usize::MAX);
+            certify::save(outcome, &path, self.context)
+        })
     }
 
     fn svg(&mut self, stem: &str, svg: String) {
@@ -120,12 +138,12 @@ impl Results<'_> {
         let (mut network, schemes) = (Network::four_cycle(), [Scheme::Spf, Scheme::Ecmp]);
         self.topology("cycle-topology", &network, "The 4-cycle".into())?;
         let report = self.measure(&network, &schemes, 4)?;
-        self.record("cycle", "The 4-cycle (§2)", &report);
+        self.record("cycle", "The 4-cycle (§2)", &report)?;
         self.chart("cycle-congestion", &report, Figure::Peak, "4-cycle: congestion");
 
         let mut walk = self.measure(&network, &[Scheme::Walk], 20)?;
         self.add_loops(&mut walk, &[Scheme::Walk], 20)?;
-        self.record("cycle-walk", "A random walk on the 4-cycle (§9)", &walk);
+        self.record("cycle-walk", "A random walk on the 4-cycle (§9)", &walk)?;
         self.chart(
             "cycle-walk",
             &walk,
@@ -135,7 +153,7 @@ impl Results<'_> {
 
         network.fail_directed("s1", "s2")?;
         let report = self.measure(&network, &schemes, 4)?;
-        self.record("cycle-failure", "The 4-cycle when s1 → s2 fails (§2)", &report);
+        self.record("cycle-failure", "The 4-cycle when s1 → s2 fails (§2)", &report)?;
         let title = "4-cycle: throughput when s1 → s2 fails";
         self.chart("cycle-failure", &report, Figure::Throughput, title);
         Ok(())
@@ -152,14 +170,14 @@ impl Results<'_> {
             |cause: &Error| self.context.remark("note", format_args!("no LP optimum: {cause}"));
         report.optimum = network.optimum(limits).inspect_err(skipped).ok();
         self.add_loops(&mut report, &Scheme::ALL, n)?;
-        self.record("abilene", &format!("{name} (§9)"), &report);
+        self.record("abilene", &format!("{name} (§9)"), &report)?;
         self.chart("abilene-loops", &report, Figure::Revisit, &format!("{name}: loops"));
         self.convergence("abilene", name, &mut report);
         self.svg("abilene-loads", report.maps(limits)?);
 
         network.set_loss(&Prob::ratio(1, 10));
         let mut report = self.measure(&network, &Scheme::ALL, n)?;
-        self.record("abilene-lossy", &format!("{name} when each link loses 1/10 (§9)"), &report);
+        self.record("abilene-lossy", &format!("{name} when each link loses 1/10 (§9)"), &report)?;
         self.convergence("abilene-lossy", &format!("{name} with loss 1/10"), &mut report);
         Ok(())
     }

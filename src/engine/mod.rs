@@ -2,7 +2,7 @@
 //! certificate to the kernel, and every fast path is property-tested against the kernel.
 
 pub(crate) mod census;
-mod certify;
+pub(crate) mod certify;
 mod code;
 mod compare;
 pub(crate) mod eval;

@@ -19,7 +19,7 @@ pub struct Options {
     pub approximants: Option<u32>,
     /// Compute only the throughput, which is much faster.
     pub throughput_only: bool,
-    /// Also write a certificate of the limit, for [`Engine::check`].
+    /// Also write a certificate of all the figures, for [`Engine::check`].
     pub certify: bool,
 }
 
@@ -89,12 +89,14 @@ impl Model<'_> {
             None => Ok(Metrics { throughput: export(&counts.count), ..Metrics::default() }),
         };
         let offered = scale.as_ref().zip(census.offered.as_ref());
-        Ok(Analysis {
+        let mut analysis = Analysis {
             limit: metrics(&census.limit.ok_or_else(not_a_walk)?)?,
             approximants: census.approximants.iter().map(metrics).collect::<Result<_>>()?,
             offered: offered.map(|(scale, rows)| scale.offered(rows)).unwrap_or_default(),
-            certificate: census.certificate,
-        })
+            certificate: None,
+        };
+        analysis.certificate = census.certificate.map(|c| self.certificate(&analysis, c.proof));
+        Ok(analysis)
     }
 }
 

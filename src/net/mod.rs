@@ -20,6 +20,7 @@
 //! # Ok::<(), probnetkat::Error>(())
 //! ```
 
+mod certificate;
 mod demands;
 mod encode;
 mod hazards;

@@ -1,5 +1,6 @@
 //! The core commands of `pnk`, run as a user runs them.
 
+mod certificates;
 mod commands;
 mod limits;
 mod section2;

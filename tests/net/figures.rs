@@ -121,9 +121,9 @@ fn each_scheme_gets_a_certificate_that_check_accepts_until_it_is_changed() {
         let name = format!("net.{}.cert", scheme["scheme"].as_str().unwrap());
         assert_eq!(folder.run(&format!("check {name}")).status, 0);
         let (text, count) =
-            (folder.read(&name), format!("\"count\":{}", scheme["limit"]["throughput"]));
+            (folder.read(&name), format!("\"throughput\":{}", scheme["limit"]["throughput"]));
         assert!(text.contains(&count));
-        folder.write("forged.cert", text.replacen(&count, "\"count\":\"1\"", 1));
+        folder.write("forged.cert", text.replacen(&count, "\"throughput\":\"1\"", 1));
         assert_eq!(folder.run("check forged.cert").status, 1);
     }
 }

@@ -1,5 +1,6 @@
 //! `pnk net`.
 
+pub(super) mod certify;
 pub(super) mod plots;
 pub(super) mod report;
 pub(super) mod setup;
@@ -66,7 +67,7 @@ struct OutputArgs {
     /// Print CSV: the table of schemes or, with --links, that of links
     #[arg(long)]
     csv: bool,
-    /// Have the kernel check the limit, and write the certificate to OUT; with several schemes,
+    /// Have the kernel check the figures, and write the certificate to OUT; with several schemes,
     /// each one's name goes before the extension
     #[arg(long, value_name = "OUT")]
     certify: Option<PathBuf>,
@@ -126,7 +127,7 @@ fn emit(key: &str, text: &str, context: &Context) -> Result<Verdict> {
 }
 
 /// `path`, with `name` before its extension if it is one of several and not a device.
-fn beside(path: &Path, name: &str, among: usize) -> PathBuf {
+pub(super) fn beside(path: &Path, name: &str, among: usize) -> PathBuf {
     match path.extension() {
         _ if among == 1 || path.metadata().is_ok_and(|file| !file.is_file()) => path.into(),
         Some(extension) => path.with_extension(name).with_added_extension(extension),
@@ -172,17 +173,11 @@ impl OutputArgs {
             certify: certificate.is_some(),
         };
         let model = network.model(scheme, context.limits())?;
-        let mut analysis = model.analyse(&context.engine, &options).inspect_err(|error| {
+        let analysis = model.analyse(&context.engine, &options).inspect_err(|error| {
             if matches!(error.kind(), ErrorKind::Limit(_)) && !options.throughput_only {
                 context.remark("note", "`--metric throughput` needs much less work");
             }
         })?;
-        if let Some((certificate, path)) = analysis.certificate.take().zip(certificate) {
-            context.save_certificate(&certificate, path)?;
-            if analysis.offered.contains(&None) {
-                context.remark("note", "it leaves out the offered loads, since some are infinite");
-            }
-        }
         let hazards = self.loops.then(|| model.hazards(&context.engine, options.approximants));
         let hazards = hazards.transpose()?;
         if let Some(Err(reason)) = hazards.as_ref().map(|hazards| &hazards.revisits.limit) {
@@ -190,7 +185,10 @@ impl OutputArgs {
                 format_args!("{name}: the probability of a revisit was not computed: {reason}");
             context.remark("note", text);
         }
-        Ok((Outcome { name: name.into(), analysis, hazards }, model.total_demand()))
+        let mut outcome = Outcome { name: name.into(), analysis, hazards };
+        certificate.map_or(Ok(()), |path| certify::save(&outcome, path, context))?;
+        outcome.analysis.certificate = None;
+        Ok((outcome, model.total_demand()))
     }
 
     fn print(&self, report: &Report<'_>, context: &Context) -> Result<()> {

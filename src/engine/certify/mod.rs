@@ -1,5 +1,6 @@
 //! Finds the proofs of answers that are already known: views of a distribution, and expectations.
 
+mod against;
 mod walk;
 
 use super::Engine;
@@ -36,6 +37,15 @@ impl Statement {
         match self {
             Self::All { statements } => statements,
             _ => std::slice::from_ref(self),
+        }
+    }
+
+    /// The programs that it is about.
+    pub fn subjects(&self) -> Vec<&Program> {
+        match self {
+            Self::Expect(table) => vec![&table.program],
+            Self::All { statements } => statements.iter().flat_map(Self::subjects).collect(),
+            _ => self.programs(),
         }
     }
 

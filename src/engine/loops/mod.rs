@@ -4,12 +4,15 @@
 //! history that arises in a run counts, even one that is later dropped or never leaves a star: this
 //! is the paper's removal of `out`, without asking the program to have any particular form.
 
+mod certify;
 mod monitor;
 mod search;
 #[cfg(test)]
 mod tests;
 
 use dashu_ratio::RBig;
+
+pub(crate) use certify::monitored_field;
 
 use super::eval::Evaluator;
 use super::number::{export, import};

@@ -140,8 +140,8 @@ impl View {
                 let size = basis.histories().len();
                 require(cantor.len() == 1 << size, "each subset of the basis needs one mass")?;
                 let atoms = mu.restrict(&basis.set());
-                budget
-                    .spend((size * atoms.iter().map(|(_, r)| r.cost()).sum::<usize>()) << size)?;
+                let costs = atoms.iter().map(|(_, r)| r).chain(scott).map(Rational::cost);
+                budget.spend(costs.max().unwrap_or(0).saturating_mul(size << size))?;
                 let mut sums: Vec<_> = basis.subsets().map(|a| atoms.weight(&a)).collect();
                 sums == *cantor && {
                     zeta(&mut sums);

@@ -43,6 +43,8 @@ pub struct Link {
     pub to: Value,
     /// Its capacity in the unit of the demand, if that is known.
     pub capacity: Option<Rational>,
+    /// The time that it takes to cross, if that is known.
+    pub delay: Option<Rational>,
 }
 
 /// The figures of one output distribution. Without links, there is only the throughput.
@@ -56,6 +58,8 @@ pub struct Stage {
     pub throughput: Rational,
     /// The expected crossings of all links over the throughput, unless that is 0.
     pub mean_hops: Option<Rational>,
+    /// The same with each crossing weighted by its delay, if there are links and each has one.
+    pub mean_latency: Option<Rational>,
     /// The largest load.
     pub max_load: Option<Rational>,
     /// The largest congestion, if there are links and each has a capacity.
@@ -147,7 +151,13 @@ impl NetworkFigures {
             stage.links.iter().map(|l| l.congestion.clone()).collect();
         stage.max_congestion = congestions.and_then(|all| all.into_iter().max());
         stage.max_load = Some(stage.links.iter().map(|l| l.load.clone()).max().unwrap_or_default());
-        stage.mean_hops = (!stage.throughput.is_zero()).then(|| &all.reduced() / &stage.throughput);
+        if !stage.throughput.is_zero() {
+            stage.mean_hops = Some(&all.reduced() / &stage.throughput);
+            let time = |(l, t): (&Link, &Traffic)| Some(l.delay.as_ref()? * &t.load);
+            let times: Option<Vec<_>> = links.iter().zip(&stage.links).map(time).collect();
+            let total = times.and_then(|times| times.into_iter().reduce(|sum, time| sum + time));
+            stage.mean_latency = total.map(|total| total / (&self.demand * &stage.throughput));
+        }
         Ok(())
     }
 }
