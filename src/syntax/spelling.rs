@@ -36,7 +36,6 @@ pub(crate) fn escaped(name: &str) -> Cow<'_, str> {
 }
 
 /// `text`, with each of its words [`escaped`].
-#[allow(dead_code)]
 pub(crate) fn escape_names(text: &str) -> Cow<'_, str> {
     if text.is_ascii() {
         return text.into();

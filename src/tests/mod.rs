@@ -9,6 +9,7 @@ mod forgeries;
 mod language;
 mod measures;
 mod models;
+mod network;
 mod order;
 mod values;
 
