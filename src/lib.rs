@@ -23,19 +23,39 @@
 //! | test another implementation | [`oracle`] |
 //! | generate random programs and inputs | [`arbitrary`] |
 //! | measure a network | [`net`] |
+//!
+//! All features are on by default. Without them the library is small, and builds for WebAssembly.
+//!
+//! | feature | adds |
+//! |---|---|
+//! | `cli` | the command `pnk`, and with it all the others |
+//! | `net` | [`net`] |
+//! | `plots` | the drawings of networks |
+//! | `testing` | [`laws`], [`oracle`] and [`arbitrary`] |
+//! | `parallel` | threads, for large Markov chains |
+
+// The command reaches every item, so only a build that has it can tell what is unused.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 pub mod algebra;
+#[cfg(feature = "testing")]
 pub mod arbitrary;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 pub mod engine;
 mod explain;
 mod files;
 pub mod kernel;
+#[cfg(feature = "testing")]
 pub mod laws;
 mod limits;
+#[cfg(feature = "net")]
 pub mod net;
+#[cfg(feature = "testing")]
 pub mod oracle;
+mod parallel;
+#[cfg(feature = "testing")]
 mod property;
 pub mod protocol;
 pub mod syntax;

@@ -28,6 +28,7 @@ mod metrics;
 mod model;
 mod network;
 mod optimum;
+#[cfg(feature = "plots")]
 pub(crate) mod plot;
 mod quantity;
 mod routing;

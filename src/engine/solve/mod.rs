@@ -9,7 +9,6 @@ mod dixon;
 mod factor;
 
 use dashu_int::{IBig, UBig};
-use rayon::prelude::*;
 
 use super::graph::{Components, Graph};
 use super::number::{Lazy, lcm, scaled, words};
@@ -81,11 +80,8 @@ pub(super) fn solve(
         for batch in large.chunks(64) {
             let jobs: Vec<_> =
                 batch.iter().map(|states| (*states, take(&mut inflow, states))).collect();
-            let job = |(states, given)| system.block(states, given);
-            let solved: Result<Vec<_>> = match jobs.len() {
-                1 => jobs.into_iter().map(job).collect(),
-                _ => jobs.into_par_iter().map(job).collect(),
-            };
+            let solved =
+                crate::parallel::try_map(jobs, |(states, given)| system.block(states, given));
             for (states, values) in batch.iter().zip(solved?) {
                 states.iter().zip(values).try_for_each(|(&s, y)| settle(&mut inflow, s, y))?;
             }
