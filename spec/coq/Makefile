@@ -1,7 +1,8 @@
-# Builds the proofs, the extracted model and the oracle, all into $(BUILD).
+# Builds the proofs, the extracted model, the verifier and the oracle, all into $(BUILD).
 #
 #   make                 everything
 #   make proofs          every file of theories/
+#   make verifier        what the script verify runs
 #   make Chain.vo        one of them, and what it needs
 
 BUILD ?= _build
@@ -9,16 +10,20 @@ OUT := $(abspath $(BUILD))
 
 SOURCES := $(wildcard theories/*.v)
 PROOFS := $(SOURCES:%.v=$(OUT)/%.vo)
-WRAPPER := refusal.ml number.ml wire.ml flow.ml explore.ml oracle.ml
 
-OCAMLOPT := ocamlfind ocamlopt -package zarith,yojson
+# In the order of their dependencies.
+READER := $(patsubst %,verifier/%.ml,refusal number json names forms counts comparisons reader)
+VERIFIER := $(READER) $(patsubst %,verifier/%.ml,notation printer verify)
+ORACLE := $(READER) $(patsubst %,oracle/%.ml,answers flow explore oracle)
 
-.PHONY: all proofs oracle
+OCAMLOPT := ocamlfind ocamlopt -package zarith,yojson,unix
+
+.PHONY: all proofs verifier oracle
 .DELETE_ON_ERROR:
 
-all: proofs oracle
+all: proofs verifier oracle
 proofs: $(PROOFS)
-oracle: $(OUT)/oracle
+verifier oracle: %: $(OUT)/%
 $(notdir $(PROOFS)): %.vo: $(OUT)/theories/%.vo
 
 # Extraction writes to the working directory.
@@ -35,8 +40,12 @@ $(OUT)/requires.mk: $(SOURCES) theories
 include $(OUT)/requires.mk
 
 $(OUT)/model.cmx: $(OUT)/theories/Extract.vo
-	cd $(OUT) && $(OCAMLOPT) -w -a -c model.mli model.ml
+	cd $(OUT) && $(OCAMLOPT) -inline 100 -w -a -c model.mli model.ml
 
-$(OUT)/oracle: $(OUT)/model.cmx $(WRAPPER:%=oracle/%)
-	cp $(WRAPPER:%=oracle/%) $(OUT)
-	cd $(OUT) && $(OCAMLOPT) -w +a-4-40-41-42-44-70 -warn-error +a -linkpkg model.cmx $(WRAPPER) -o oracle
+$(OUT)/verifier: $(VERIFIER)
+$(OUT)/oracle: $(ORACLE)
+$(OUT)/verifier $(OUT)/oracle: $(OUT)/model.cmx
+	rm -rf $@.build && mkdir $@.build && cp $(filter %.ml,$^) $@.build
+	cd $@.build && $(OCAMLOPT) -w +a-4-40-41-42-44-70 -warn-error +a -I .. -linkpkg ../model.cmx \
+	    $(notdir $(filter %.ml,$^)) -o program
+	mv $@.build/program $@

@@ -4,13 +4,13 @@
 module Row = Map.Make (Int)
 
 module States = Map.Make (struct
-  type t = Wire.set * Wire.set
+  type t = Forms.set * Forms.set
 
   let compare = compare
 end)
 
 module Loops = Map.Make (struct
-  type t = Model.program * Model.program list * Wire.set
+  type t = Model.program * Model.program list * Forms.set
 
   let compare = compare
 end)

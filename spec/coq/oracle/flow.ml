@@ -1,7 +1,7 @@
 (** Finds the proof of an order, or of its failure, by maximum flow. Not trusted: the extracted
     checker confirms what it finds. *)
 
-let order_proof (mu : Wire.set Model.dist) (nu : Wire.set Model.dist) : Model.order_proof =
+let order_proof (mu : Forms.set Model.dist) (nu : Forms.set Model.dist) : Model.order_proof =
   let sets dist = Array.of_list (List.map fst dist) in
   let weights dist = Array.of_list (List.map (fun (_, p) -> Number.of_rational p) dist) in
   let indices dist = List.mapi (fun i _ -> i) dist in

@@ -2,42 +2,36 @@
     or confirmed by the extracted model. *)
 
 open Refusal
-open Wire
+open Json
+open Forms
+open Answers
 
 let confirm accepted = if not accepted then failwith "the checker rejects the proof found"
 let certified = function Some mu -> mu | None -> failwith "the checker rejects the chain found"
-let bound key json = Option.map count (optional key json)
 
-let eval request =
-  let input = Option.value (optional "input" request) ~default:(`List [ `List [ `Assoc [] ] ]) in
-  let names, (p, a) =
-    with_names (fun names -> (program names (member "program" request), set names input))
-  in
-  let max_len = bound "max_len" request in
-  let mu = certified (Model.certify max_len (bound "n" request) (Explore.hints max_len) p a) in
+let tree names : Json.t -> Model.program = function
+  | `String _ -> unsupported "a program as text; send its tree"
+  | json -> program names json
+
+let eval names get =
+  let input = Option.value (nullable Fun.id (get "input")) ~default:(`List [ `List [ `Assoc [] ] ]) in
+  let p, a = (tree names (get "program"), set names input) in
+  let max_len = nullable length (get "max_len") in
+  let mu = certified (Model.certify max_len (nullable depth (get "n")) (Explore.hints max_len) p a) in
   [ ("dist", of_dist names mu) ]
 
-let sides read json names = (read names (member "left" json), read names (member "right" json))
-
-let order request =
-  let names, (mu, nu) = with_names (sides dist request) in
+let order names get =
+  let mu, nu = (dist names (get "left"), dist names (get "right")) in
   let proof = Flow.order_proof mu nu in
   let holds = match proof with Coupling _ -> true | Open _ -> false in
   confirm (Model.check_order mu nu holds proof);
   [ ("holds", `Bool holds); of_order_proof names proof ]
 
-let restrict request =
-  let names, (mu, b) =
-    with_names (fun names -> (dist names (member "dist" request), set names (member "to" request)))
-  in
-  [ ("dist", of_dist names (Model.restrict mu b)) ]
+let restrict names get =
+  [ ("dist", of_dist names (Model.restrict (dist names (get "dist")) (set names (get "to")))) ]
 
-let transform request =
-  let histories = items "a basis" (member "basis" request) and most = 12 in
-  let _, (mu, basis) =
-    with_names (fun names ->
-        (dist names (member "dist" request), List.map (history names) histories))
-  in
+let transform names get =
+  let mu, basis, most = (dist names (get "dist"), list (history names) (get "basis"), 12) in
   if not (Model.is_basis basis) then bad "the basis lists a history twice";
   if List.length basis > most then unsupported "a basis of over %d histories" most;
   let vector entries = `List (List.map of_rational (entries mu basis)) in
@@ -45,7 +39,7 @@ let transform request =
 
 (** A witness against [p] being below [q] in the scope, or none if it is below. *)
 let counterexample names max_len per_packet hints p q =
-  let fresh f = Model.S (Model.list_max (Model.values (Model.mentions (Par (p, q))) f)) in
+  let fresh = Comparisons.fresh names (Model.mentions (Par (p, q))) in
   let all = Model.deciding_for fresh p q in
   let alone h = Model.set_of [ h ] in
   let inputs = if per_packet then List.map alone (Model.histories_of all) else [ all ] in
@@ -74,11 +68,11 @@ let rec loops_over_dup ~in_loop : Model.program -> bool = function
   | Unroll (p, _) -> loops_over_dup ~in_loop p
 
 (** As the protocol says, [max_len] applies only where histories may grow without bound. *)
-let compare request =
-  let names, (left, right) = with_names (sides program request) in
+let compare names get =
+  let left, right = (tree names (get "left"), tree names (get "right")) in
   let grows = loops_over_dup ~in_loop:false (Par (left, right)) and most = 512 in
-  let max_len = if grows then bound "max_len" request else None in
-  let per_packet = Option.fold ~none:false ~some:boolean (optional "per_packet" request) in
+  let max_len = if grows then nullable length (get "max_len") else None in
+  let per_packet = nullable boolean (get "per_packet") = Some true in
   let packets =
     let known = Model.mentions (Par (left, right)) in
     let choices f = 1 + List.length (Model.values known f) in
@@ -95,65 +89,35 @@ let compare request =
   | Some w, Some v ->
       [ relation "incomparable"; ("witness", w); ("not_below", w); ("not_above", v) ]
 
-let check request =
-  let certificate = member "certificate" request in
-  let statement, proof = (member "statement" certificate, member "proof" certificate) in
-  if member "format" certificate <> `Int 1 then bad "the only format is 1";
-  let accepted =
-    match member "kind" statement with
-    | `String "order" ->
-        let _, ((mu, nu), proof) =
-          with_names (fun names -> (sides weighted statement names, order_proof names proof))
-        in
-        Model.check_order mu nu (boolean (member "holds" statement)) proof
-    | `String "eval" ->
-        let _, (p, a, result, hints) =
-          with_names (fun names ->
-              ( program names (member "program" statement),
-                set names (member "input" statement),
-                weighted names (member "result" statement),
-                loops names proof ))
-        in
-        Model.check_eval (bound "max_len" statement) (bound "n" statement) hints p a result
-    | _ -> unsupported "a certificate that is not of an order or an evaluation"
-  in
-  [ ("accepted", `Bool accepted) ]
-
-(** Refuses a key that the request does not take, so that a misspelt option is not read as absent. *)
-let only keys request =
-  let known = keys @ [ "op"; "id"; "name"; "text"; "left_text"; "right_text" ] in
-  let admit (key, _) = if not (List.mem key known) then bad "unknown key `%s`" key in
-  List.iter admit (entries "a request" request);
-  request
+let check names get =
+  let assertions, proofs = Reader.certificate names (get "certificate") in
+  [ ("accepted", `Bool (Model.check_certificate assertions proofs)) ]
 
 let answer line =
   try
-    let request = Yojson.Safe.from_string line in
-    match member "op" request with
-    | `String "eval" -> eval (only [ "program"; "input"; "n"; "max_len" ] request)
-    | `String "order" -> order (only [ "left"; "right" ] request)
-    | `String "restrict" -> restrict (only [ "dist"; "to" ] request)
-    | `String "transform" -> transform (only [ "dist"; "basis" ] request)
-    | `String "compare" -> compare (only [ "left"; "right"; "max_len"; "per_packet" ] request)
-    | `String "check" -> check (only [ "certificate" ] request)
+    let request = Json.parse line in
+    (* An unknown key is refused, so that a misspelt option is not read as absent. *)
+    let run operation keys =
+      operation (Names.create ()) (record (keys @ [ "op"; "id"; "name"; "text"; "left_text"; "right_text" ]) request)
+    in
+    match Option.value (List.assoc_opt "op" (entries request)) ~default:`Null with
+    | `String "eval" -> run eval [ "program"; "input"; "n"; "max_len" ]
+    | `String "order" -> run order [ "left"; "right" ]
+    | `String "restrict" -> run restrict [ "dist"; "to" ]
+    | `String "transform" -> run transform [ "dist"; "basis" ]
+    | `String "compare" -> run compare [ "left"; "right"; "max_len"; "per_packet" ]
+    | `String "check" -> run check [ "certificate" ]
     | other -> expected "eval, order, restrict, transform, compare or check" other
   with
   | Bad cause -> [ ("error", `String cause) ]
-  | Yojson.Json_error cause ->
-      [ ("error", `String ("a request must be JSON in UTF-8: " ^ String.escaped cause)) ]
   | Failure cause -> [ ("error", `String ("a fault in the oracle: " ^ cause)) ]
   | Unsupported cause -> [ ("unsupported", `String cause) ]
   | Stack_overflow -> [ ("unsupported", `String "a request this large") ]
 
-let without_mark line =
-  let mark = "\u{FEFF}" in
-  let skip = if String.starts_with ~prefix:mark line then String.length mark else 0 in
-  String.sub line skip (String.length line - skip)
-
 let () =
   try
     while true do
-      let line = without_mark (read_line ()) in
+      let line = read_line () in
       if String.trim line <> "" then print_endline (Yojson.Safe.to_string (`Assoc (answer line)))
     done
   with End_of_file -> ()

@@ -14,7 +14,7 @@ Record comparison_claim := {
   right_below : option bool
 }.
 
-Inductive claim :=
+Inductive assertion :=
 | SOrder (mu nu : dist set) (holds : bool)
 | SEval (p : program) (input : set) (depth max_len : option nat) (result : dist set)
 | SCompare (s : comparison_claim)
@@ -32,7 +32,7 @@ Definition direction_is_true (s : comparison_claim) (p q : program) (holds : opt
   | None => True
   end.
 
-Definition is_true_claim (s : claim) : Prop :=
+Definition is_true_assertion (s : assertion) : Prop :=
   match s with
   | SOrder mu nu holds => is_dist mu /\ is_dist nu /\ if holds then mu ⊑ nu else ~ mu ⊑ nu
   | SEval p a (Some n) max_len result => result ≡ push (clip max_len) (eval n p a)
@@ -55,7 +55,7 @@ Inductive evidence :=
 | ByCouplings (fresh : field -> value) (moves : set -> dist (set * set))
 | ByCounterexample (input : set) (generators : list set).
 
-Inductive justification :=
+Inductive grounds :=
 | POrder (proof : order_proof)
 | PLoops (hint : hints)
 | PComparison (hint : hints) (below above : evidence)
@@ -76,7 +76,7 @@ Definition check_evidence (s : comparison_claim) hint p q (holds : option bool) 
   | _, _ => false
   end.
 
-Definition check_claim (s : claim) (why : justification) : bool :=
+Definition check_assertion (s : assertion) (why : grounds) : bool :=
   match s, why with
   | SOrder mu nu holds, POrder proof => check_order mu nu holds proof
   | SEval p a depth max_len result, PLoops hint => check_eval max_len depth hint p a result
@@ -92,9 +92,9 @@ Definition check_claim (s : claim) (why : justification) : bool :=
   | _, _ => false
   end.
 
-(** A certificate states one claim, or with the kind [all] several. *)
-Definition check_certificate (claims : list claim) (proofs : list justification) : bool :=
-  negb (is_empty claims) && all2 check_claim claims proofs.
+(** A certificate states one assertion, or with the kind [all] several. *)
+Definition check_certificate (assertions : list assertion) (proofs : list grounds) : bool :=
+  negb (is_empty assertions) && all2 check_assertion assertions proofs.
 
 (** * Soundness *)
 
@@ -118,14 +118,14 @@ Proof.
 Qed.
 
 Lemma limit_is_true L p a result : is_limit (fun n => push (clip L) (eval n p a)) result ->
-  is_true_claim (SEval p a None L result).
+  is_true_assertion (SEval p a None L result).
 Proof.
   split; [|now apply limit_is_supremum]. apply limit_converges; auto. intros n. apply push_is_dist, lawful_eval.
 Qed.
 
-Lemma check_claim_sound s why : check_claim s why = true -> is_true_claim s.
+Lemma check_assertion_sound s why : check_assertion s why = true -> is_true_assertion s.
 Proof.
-  destruct s, why; cbn [check_claim]; try discriminate.
+  destruct s, why; cbn [check_assertion]; try discriminate.
   - apply check_order_sound.
   - intros C%check_eval_sound. destruct depth; [easy | now apply limit_is_true].
   - now intros [Below%check_evidence_sound Above%check_evidence_sound]%andb_prop.
@@ -137,8 +137,8 @@ Proof.
   - apply check_network_sound.
 Qed.
 
-Lemma check_certificate_sound claims proofs : check_certificate claims proofs = true -> Forall is_true_claim claims.
+Lemma check_certificate_sound assertions proofs : check_certificate assertions proofs = true -> Forall is_true_assertion assertions.
 Proof.
-  intros [_ C]%andb_prop. apply (all2_sound _ (fun s _ => is_true_claim s)) in C; [induction C; auto|].
-  intros s why _. apply check_claim_sound.
+  intros [_ C]%andb_prop. apply (all2_sound _ (fun s _ => is_true_assertion s)) in C; [induction C; auto|].
+  intros s why _. apply check_assertion_sound.
 Qed.

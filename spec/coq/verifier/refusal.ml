@@ -1,9 +1,9 @@
 (** The two ways not to answer. *)
 
-(** The request is malformed. *)
+(** The input is malformed. *)
 exception Bad of string
 
-(** The request may be fine, but is beyond this oracle. *)
+(** The input may be fine, but is beyond this program. *)
 exception Unsupported of string
 
 let bad format = Printf.ksprintf (fun cause -> raise (Bad cause)) format
