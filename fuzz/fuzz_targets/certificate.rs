@@ -1,10 +1,12 @@
-//! The engine agrees with every statement that the kernel accepts.
+//! Every statement that the kernel accepts is true, as far as the engine can tell, and prints.
 #![no_main]
 
-use probnetkat::engine::{Limit, Weight};
-use probnetkat::kernel::{Scope, Statement};
+#[path = "../../tests/cli/damage/edit.rs"]
+mod edit;
+#[path = "../../tests/cli/damage/truth.rs"]
+mod truth;
+
 use probnetkat::syntax::parse_certificate;
-use probnetkat::{Query, Semantics};
 use probnetkat_fuzz::{engine, source};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
@@ -14,30 +16,21 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Ok(theorem) = certificate.and_then(|certificate| engine.check(&certificate)) else {
         return;
     };
-    let agrees = match theorem.statement().clone() {
-        Statement::Order { left, right, holds } => {
-            engine.order(&left, &right).map(|order| order.holds() == holds)
+    let words = theorem.statement().to_string();
+    assert!(!truth::is_false(&engine, theorem.statement()), "accepted: {words}");
+});
+
+// Few changes of bytes leave a certificate well formed, so three in four are edits of its JSON.
+libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, seed: u32| {
+    if let Ok(mut certificate) = serde_json::from_slice(&data[..size])
+        && !seed.is_multiple_of(4)
+    {
+        edit::edit(&mut certificate, &mut edit::Dice(seed.into()));
+        let text = certificate.to_string();
+        if text.len() <= max_size.min(data.len()) {
+            data[..text.len()].copy_from_slice(text.as_bytes());
+            return text.len();
         }
-        Statement::Eval { program, input, n, max_len, result } => {
-            engine.eval(&program, &input, Semantics { n, max_len }).map(|found| found == result)
-        }
-        Statement::Compare {
-            left,
-            right,
-            scope: scope @ Scope { max_len: None, .. },
-            relation,
-        } => engine
-            .compare(&left, &right, scope)
-            .map(|found| !found.is_exact() || found.relation == relation),
-        Statement::Census { program, input, count, .. } => {
-            let found =
-                engine.expect(&program, &input.into(), &Query::Sum(Weight::One), Semantics::LIMIT);
-            found.map(|found| {
-                matches!(found.limit, Limit::Unknown(_))
-                    || found.limit == Limit::Exact(count.reduced())
-            })
-        }
-        _ => return,
-    };
-    assert_ne!(agrees, Ok(false));
+    }
+    libfuzzer_sys::fuzzer_mutate(data, size, max_size)
 });

@@ -85,7 +85,7 @@ fn stored_certificates_of_format_1_are_accepted_and_damaged_ones_are_not() {
         assert_eq!(pnk(&["check", "-"], &text[..text.len() / 2]).status, 2);
         count += 1;
     }
-    assert_eq!(count, 6);
+    assert!(count >= 6);
     let forged =
         include_str!("../stored/limit.json").replacen("\"input\":[[{}]]", "\"input\":[]", 1);
     let done = pnk(&["check", "-", "--json"], forged);

@@ -2,6 +2,7 @@
 
 mod certificates;
 mod commands;
+mod damage;
 mod limits;
 mod section2;
 mod serve;
