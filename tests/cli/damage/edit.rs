@@ -88,7 +88,8 @@ pub fn edit(certificate: &mut Value, dice: &mut Dice) {
 
     let key = place.rsplit('/').next();
     let namesakes: Vec<_> = all.iter().filter(|other| other.rsplit('/').next() == key).collect();
-    let borrowed = certificate.pointer(dice.pick(&namesakes)).filter(|_| dice.below(3) == 0);
+    let borrowed =
+        certificate.pointer(namesakes[dice.below(namesakes.len())]).filter(|_| dice.below(3) == 0);
     let new = borrowed.cloned().unwrap_or_else(|| variant(&old, dice));
     match certificate.pointer_mut(place) {
         Some(value) if dice.below(3) > 0 => *value = new,

@@ -50,7 +50,7 @@ fn whatever_survives_an_edit_is_true() {
     let (engine, mut dice) = (quick(), Dice(2017));
     let (mut rejected, mut changed) = (0, 0);
     for original in stored() {
-        for round in 0..150 {
+        for round in 0..220 {
             let mut edited = original.clone();
             (0..=round % 2).for_each(|_| edit(&mut edited, &mut dice));
             let Ok(certificate) = serde_json::from_value::<Certificate>(edited.clone()) else {
@@ -89,7 +89,7 @@ fn a_false_statement_of_each_kind_is_seen_to_be_false() {
         }
         edit(&mut edited, &mut dice);
         // A statement that no kernel has accepted may be ill formed, and make the test of it panic.
-        let statement = serde_json::from_value::<Statement>(edited["statement"].take());
+        let statement = serde_json::from_value::<Statement>(edited["statement"].clone());
         let seen = |s: Statement| catch_unwind(AssertUnwindSafe(|| is_false(&engine, &s)));
         if statement.is_ok_and(|s| seen(s).unwrap_or(false)) {
             kinds.retain(|other| other != kind);
