@@ -223,3 +223,39 @@ Qed.
 
 Theorem appendix_a_no_join : forall rho, ~ is_join rho μ₁ μ₂.
 Proof. apply no_join. Qed.
+
+(** * Theorems about all programs
+
+    [program_of i t] is the term [t] with the predicates, programs, weights and values of [i] for
+    its variables. [law_is_true] is defined in Terms.v. *)
+
+From ProbNetKAT Require Import Logic.
+
+Theorem kleene_rule_is_sound : forall fuel p q, check_kleene fuel p q = true ->
+  forall i, is_instance i -> program_of i p ≼ program_of i q.
+Proof. intros fuel p q C i W%instance_well_sorted. now apply satisfies_instance, (kleene_sound fuel). Qed.
+
+Theorem coupling_rule_is_sound : forall p q moves i, check_moves (p, q) moves = true ->
+  (forall w t u, In (w, (t, u)) moves -> program_of i t ≼ program_of i u) ->
+  program_of i p ≼ program_of i q.
+Proof.
+  intros p q moves i C Moves. apply satisfies_instance, (moves_sound _ _ _ C). intros [w [t u]] H.
+  now apply satisfies_instance, (Moves w).
+Qed.
+
+Theorem every_step_is_valid : forall fuel facts rules derived s i,
+  (forall c, In (Some c) facts -> fact_is_true c) ->
+  derive fuel facts [] rules = Some derived -> In s derived -> is_instance i ->
+  (forall p q, In (p, q) (assumed s) -> program_of i p ≼ program_of i q) ->
+  program_of i (fst (concluded s)) ≼ program_of i (snd (concluded s)).
+Proof. intros fuel facts rules derived s i Facts. now apply derived_true. Qed.
+
+Theorem proved_law_is_true : forall fuel facts rules laws l reason,
+  (forall c, In (Some c) facts -> fact_is_true c) ->
+  check_laws fuel facts rules laws = true -> In (l, true, reason) laws -> law_is_true l.
+Proof. intros fuel facts rules laws l reason Facts. apply (laws_sound fuel facts Facts _ _ l true). Qed.
+
+Theorem refuted_law_is_false : forall fuel facts rules laws l reason,
+  (forall c, In (Some c) facts -> fact_is_true c) ->
+  check_laws fuel facts rules laws = true -> In (l, false, reason) laws -> ~ law_is_true l.
+Proof. intros fuel facts rules laws l reason Facts. apply (laws_sound fuel facts Facts _ _ l false). Qed.
