@@ -23,6 +23,7 @@
 //! | test another implementation | [`oracle`] |
 //! | generate random programs and inputs | [`arbitrary`] |
 //! | measure a network | [`net`] |
+//! | draw a program, or mark an exercise | [`explain`], [`tutorial`] |
 //!
 //! All features are on by default. Without them the library is small, and builds for WebAssembly.
 //!
@@ -44,7 +45,7 @@ pub mod arbitrary;
 #[doc(hidden)]
 pub mod cli;
 pub mod engine;
-mod explain;
+pub mod explain;
 mod files;
 pub mod kernel;
 #[cfg(feature = "testing")]
@@ -62,6 +63,7 @@ pub mod syntax;
 #[cfg(test)]
 mod tests;
 mod tree;
+pub mod tutorial;
 mod words;
 
 pub use engine::{Engine, Query};

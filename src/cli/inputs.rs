@@ -6,7 +6,7 @@ use super::Context;
 use crate::Source;
 use crate::kernel::{Dist, Error, History, HistorySet, Program, Result, Semantics};
 use crate::syntax::{
-    Definitions, Names, Options, Parsed, is_dist, parse_dist, parse_histories, parse_json,
+    Definitions, Names, Options, Parsed, is_dist, is_tree, parse_dist, parse_histories, parse_json,
     parse_model,
 };
 pub(super) use crate::words::describe;
@@ -93,15 +93,6 @@ impl RunArgs {
             context.remark("note", format_args!("computed from {}", describe(self.semantics())));
         }
     }
-}
-
-/// Whether `source` is a program written as a JSON tree.
-fn is_tree(source: &Source) -> bool {
-    source
-        .text
-        .trim_start()
-        .strip_prefix('[')
-        .is_some_and(|rest| rest.trim_start().starts_with('"'))
 }
 
 impl Context {

@@ -8,6 +8,15 @@ use crate::kernel::{Certificate, Error, ErrorKind, Result};
 use crate::limits::with_stack;
 use crate::{Limits, Source};
 
+/// Whether `source` is a program written as a JSON tree.
+pub(crate) fn is_tree(source: &Source) -> bool {
+    source
+        .text
+        .trim_start()
+        .strip_prefix('[')
+        .is_some_and(|rest| rest.trim_start().starts_with('"'))
+}
+
 /// Reads any `serde` form, such as a [`Dist`](crate::Dist) or a program tree.
 pub fn parse_json<'a, T: Deserialize<'a>>(source: &'a Source, limits: &Limits) -> Result<T> {
     let depth = measure(source, limits)?;

@@ -30,6 +30,7 @@ pub use number::parse_number;
 pub use parser::Options;
 
 pub(crate) use data::is_dist;
+pub(crate) use json::is_tree;
 pub(crate) use model::{parse_part, parse_question};
 pub(crate) use number::decimal;
 pub(crate) use print::print_file;

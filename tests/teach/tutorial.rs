@@ -170,6 +170,22 @@ fn network() {
 }
 
 #[test]
+fn a_wrong_answer_is_shown_what_it_gave() {
+    for (lesson, answer, gave) in [
+        ("1", "sw=1; (pt<-1 +[1/4] drop)", "3/4  {}\n  1/4  {[pt=1, sw=1]}"),
+        ("2", "sw=1; dup; sw<-4", "1  {[sw=4]::[sw=1]}"),
+        ("3", "f<-1 +[1/3] drop", "2/3  {}\n  1/3  {[f=1]}"),
+        ("4", "coin", "1/3  {[c=1]}\n  2/3  {[c=2]}"),
+        ("5", "f<-2", "1  {[f=2]}"),
+        ("6", "f<-1; dup*", "1  {[f=1], [f=1]::[f=1]}"),
+        ("8", "p", "1  {}"),
+    ] {
+        let out = Folder::new().pnk(&["tutorial", lesson, "--check", answer]).out;
+        assert!(out.ends_with(&format!("your answer gives\n  {gave}\n")), "{out}");
+    }
+}
+
+#[test]
 fn the_lessons_and_their_files_come_with_the_binary() {
     let folder = Folder::new();
     let written = folder.pnk(&["tutorial", "--examples"]).out;

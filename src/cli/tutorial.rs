@@ -1,8 +1,5 @@
 //! `pnk tutorial`.
 
-mod exercises;
-mod lessons;
-
 use std::fs;
 use std::path::Path;
 
@@ -10,12 +7,10 @@ use serde_json::json;
 
 use super::table::table;
 use super::{Context, Verdict};
-
 use crate::kernel::{Error, Result};
-use exercises::Mark;
-use lessons::{EXAMPLES, LESSONS, Lesson};
+use crate::tutorial::{Attempt, Lesson, examples, lessons};
 
-/// Learn ProbNetKAT in eight lessons, each with an exercise that is checked
+/// Learn ProbNetKAT in short lessons, each with an exercise that is checked
 #[derive(clap::Args)]
 #[command(after_help = "\
 An answer is judged by what it means, not by how it is written. The exit status is 1 if it is wrong.
@@ -62,9 +57,9 @@ fn find(wanted: &str) -> Result<(usize, &'static Lesson)> {
     let named = |(number, lesson): &(usize, &Lesson)| {
         wanted.parse() == Ok(*number) || wanted.eq_ignore_ascii_case(lesson.name)
     };
-    (1..).zip(&LESSONS).find(named).ok_or_else(|| {
-        let names = LESSONS.each_ref().map(|lesson| lesson.name).join(", ");
-        let last = LESSONS.len();
+    (1..).zip(lessons()).find(named).ok_or_else(|| {
+        let names = lessons().iter().map(|lesson| lesson.name).collect::<Vec<_>>().join(", ");
+        let last = lessons().len();
         Error::input(format!(
             "there is no lesson `{wanted:.40}`; give 1 to {last}, or one of {names}"
         ))
@@ -72,7 +67,7 @@ fn find(wanted: &str) -> Result<(usize, &'static Lesson)> {
 }
 
 fn list(context: &Context) -> Result<()> {
-    let lessons = || (1..).zip(&LESSONS);
+    let lessons = || (1..).zip(lessons());
     let entry = |(n, l): (usize, &Lesson)| json!({"lesson": n, "name": l.name, "title": l.title()});
     context.answer(&json!({"lessons": lessons().map(entry).collect::<Vec<_>>()}), || {
         let row = |(n, l): (usize, &Lesson)| vec![n.to_string(), l.name.into(), l.title().into()];
@@ -84,24 +79,30 @@ fn list(context: &Context) -> Result<()> {
 }
 
 fn check(number: usize, lesson: &Lesson, answer: &str, context: &Context) -> Result<Verdict> {
-    let (right, reason) = match (lesson.check)(answer, context)? {
-        Mark::Right(reason) => (true, reason),
-        Mark::Wrong(reason) => (false, reason),
+    let source = match lesson.wants_certificate() {
+        true => context.read(Path::new(answer))?,
+        false => context.file_or_text("answer", answer)?,
     };
-    let json = json!({"lesson": number, "right": right, "reason": reason});
-    context.answer(&json, || format!("{}: {reason}", if right { "right" } else { "not yet" }))?;
-    match right {
+    let attempt =
+        Attempt::new(&source, &context.engine).within(context.scope(), context.options.clone());
+    let mark = lesson.mark(&attempt);
+    attempt.warnings().iter().for_each(|warning| context.remark("warning", warning));
+    let mark = mark?;
+    let json =
+        json!({"lesson": number, "right": mark.right, "reason": mark.reason, "gave": mark.gave});
+    context.answer(&json, || &mark)?;
+    match mark.right {
         false => context.remark("note", format!("for a hint, run `pnk tutorial {number} --hint`")),
-        true if number < LESSONS.len() => {
+        true if number < lessons().len() => {
             context.remark("note", format!("go on with `pnk tutorial {}`", number + 1));
         }
         true => {}
     }
-    Ok(right.into())
+    Ok(mark.right.into())
 }
 
 fn write_examples(context: &Context) -> Result<()> {
-    for (name, text) in EXAMPLES {
+    for (name, text) in examples() {
         let path = Path::new(name);
         if !path.exists() {
             let made = path.parent().map_or(Ok(()), fs::create_dir_all);
@@ -112,6 +113,6 @@ fn write_examples(context: &Context) -> Result<()> {
                 .remark("note", format_args!("kept {name}, which differs from the lessons' copy"));
         }
     }
-    let names = EXAMPLES.map(|(name, _)| name);
+    let names = examples().iter().map(|(name, _)| *name).collect::<Vec<_>>();
     context.answer(&json!({"files": names}), || names.join("\n"))
 }

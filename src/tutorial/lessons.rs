@@ -1,22 +1,33 @@
-//! The lessons and their files, which are part of the binary so that they work anywhere.
+//! The lessons, which are built in so that they work anywhere.
 
-use super::exercises::{self, Mark};
-use crate::cli::Context;
+use super::attempt::{Attempt, Mark};
+use super::exercises;
 use crate::kernel::Result;
 
-pub(super) struct Lesson {
+/// A page of the tutorial, with its exercise.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Lesson {
+    /// One word that names it.
     pub name: &'static str,
-    markdown: &'static str,
+    /// The page.
+    pub markdown: &'static str,
+    /// A first step towards the answer.
     pub hint: &'static str,
+    /// A right answer, or the command that makes one.
     pub solution: &'static str,
-    /// Marks an answer, given as a file's name or as text.
-    pub check: fn(&str, &Context) -> Result<Mark>,
+    check: fn(&Attempt) -> Result<Mark>,
 }
 
-pub(super) const LESSONS: [Lesson; 8] = [
+/// The lessons, in order.
+pub fn lessons() -> &'static [Lesson] {
+    LESSONS
+}
+
+const LESSONS: &[Lesson] = &[
     Lesson {
         name: "coins",
-        markdown: include_str!("../../../docs/tutorial/1-coins.md"),
+        markdown: include_str!("../../docs/tutorial/1-coins.md"),
         hint: "Each `+` is one coin. Two copies that are lost independently need a coin each, so \
                put the choices inside the `&`.",
         solution: exercises::LOSSY_COPIES,
@@ -24,7 +35,7 @@ pub(super) const LESSONS: [Lesson; 8] = [
     },
     Lesson {
         name: "histories",
-        markdown: include_str!("../../../docs/tutorial/2-histories.md"),
+        markdown: include_str!("../../docs/tutorial/2-histories.md"),
         hint: "`dup` records the packet as it is now, so it comes before the assignment that moves \
                the packet on. The last switch is the head, and needs no `dup`.",
         solution: exercises::DIAMOND,
@@ -32,7 +43,7 @@ pub(super) const LESSONS: [Lesson; 8] = [
     },
     Lesson {
         name: "order",
-        markdown: include_str!("../../../docs/tutorial/3-order.md"),
+        markdown: include_str!("../../docs/tutorial/3-order.md"),
         hint: "Each of the two histories must be output at least half of the time. Can they be, \
                while sometimes neither is?",
         solution: "(f<-1 & f<-2) + drop",
@@ -40,7 +51,7 @@ pub(super) const LESSONS: [Lesson; 8] = [
     },
     Lesson {
         name: "fixpoints",
-        markdown: include_str!("../../../docs/tutorial/4-fixpoints.md"),
+        markdown: include_str!("../../docs/tutorial/4-fixpoints.md"),
         hint: "Flip twice. Whatever the bias, 1 then 2 is as likely as 2 then 1. On the other two \
                results, start again. Copy the first flip to another field, or branch on it.",
         solution: "while r=0 do (coin; (c=1; coin; (c=1 & c=2; r<-1) & c=2; coin; (c=2 & c=1; r<-2)))",
@@ -48,7 +59,7 @@ pub(super) const LESSONS: [Lesson; 8] = [
     },
     Lesson {
         name: "cantor-scott",
-        markdown: include_str!("../../../docs/tutorial/5-cantor-scott.md"),
+        markdown: include_str!("../../docs/tutorial/5-cantor-scott.md"),
         hint: "Work downwards with Y = E⁻¹·X: both histories together have mass 1/4, so [f=1] alone \
                has 1/2 − 1/4. Then write the four atoms as a `choose`.",
         solution: exercises::FOUR_ATOMS,
@@ -56,7 +67,7 @@ pub(super) const LESSONS: [Lesson; 8] = [
     },
     Lesson {
         name: "continuous",
-        markdown: include_str!("../../../docs/tutorial/6-continuous.md"),
+        markdown: include_str!("../../docs/tutorial/6-continuous.md"),
         hint: "Keep the shape `start; (dup; step)*`. After `dup` the head still holds the last \
                value, so `step` can test it with `if`.",
         solution: exercises::NO_TWO_TWOS,
@@ -64,7 +75,7 @@ pub(super) const LESSONS: [Lesson; 8] = [
     },
     Lesson {
         name: "certificates",
-        markdown: include_str!("../../../docs/tutorial/7-certificates.md"),
+        markdown: include_str!("../../docs/tutorial/7-certificates.md"),
         hint: "`pnk eval` shows what the loop does when f is 0. What does it do when f is not? \
                Then run `pnk compare examples/tutorial/retry.pnk YOURS --certify answer.cert`.",
         solution: "pnk compare examples/tutorial/retry.pnk \
@@ -73,7 +84,7 @@ pub(super) const LESSONS: [Lesson; 8] = [
     },
     Lesson {
         name: "network",
-        markdown: include_str!("../../../docs/tutorial/8-network.md"),
+        markdown: include_str!("../../docs/tutorial/8-network.md"),
         hint: "S1 has one way out, through S4. Then look at S4: where does ECMP send a packet \
                for h2?",
         solution: exercises::DETOUR,
@@ -81,21 +92,17 @@ pub(super) const LESSONS: [Lesson; 8] = [
     },
 ];
 
-pub(super) const ECMP: &str = include_str!("../../../examples/ecmp.pnk");
-pub(super) const RETRY: &str = include_str!("../../../examples/tutorial/retry.pnk");
-
-/// The files that the lessons' commands read.
-pub(super) const EXAMPLES: [(&str, &str); 7] = [
-    ("examples/cantor.pnk", include_str!("../../../examples/cantor.pnk")),
-    ("examples/ecmp.pnk", ECMP),
-    ("examples/networks/4cycle.dem", include_str!("../../../examples/networks/4cycle.dem")),
-    ("examples/networks/4cycle.dot", include_str!("../../../examples/networks/4cycle.dot")),
-    ("examples/networks/abilene.dem", include_str!("../../../examples/networks/abilene.dem")),
-    ("examples/networks/abilene.dot", include_str!("../../../examples/networks/abilene.dot")),
-    ("examples/tutorial/retry.pnk", RETRY),
-];
-
 impl Lesson {
+    /// Marks an answer by its meaning. One that cannot be read or run is an error, and gets no mark.
+    pub fn mark(&self, attempt: &Attempt) -> Result<Mark> {
+        (self.check)(attempt)
+    }
+
+    /// Whether the answer is a certificate, and not a program.
+    pub fn wants_certificate(&self) -> bool {
+        self.name == "certificates"
+    }
+
     /// The first heading, without its number.
     pub fn title(&self) -> &'static str {
         let heading = self.markdown.lines().next().unwrap_or_default();
