@@ -33,7 +33,7 @@ pub(super) struct Args {
     #[arg(short, long, value_name = "SET")]
     input: Option<String>,
     /// The last approximant [default: 8, or the first that equals the limit]
-    #[arg(short, value_name = "N", value_parser = clap::value_parser!(u32).range(..=64))]
+    #[arg(short, value_name = "N", value_parser = clap::value_parser!(u32).range(..=i64::from(Request::MAX_N)))]
     n: Option<u32>,
     /// A query to plot, as for `pnk expect`; may be repeated [default: a few that change with n]
     #[arg(short, long)]
@@ -65,15 +65,15 @@ pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
 
 fn request(args: &Args, context: &Context) -> Result<Request> {
     let source = args.program.source(context)?;
-    let (program, names) = context.program_and_names(&source)?;
+    let (program, names) = context.model(&source)?;
     let against = args.against.as_deref().map(|argument| -> Result<_> {
         let source = context.file_or_text("Q", argument)?;
-        Ok(Subject { program: context.program(&source)?, source })
+        context.program(&source).map(|program| Subject::new(source, program))
     });
-    let queries = args.query.iter().map(|text| Query::parse(text, &names, context.limits()));
+    let queries = args.query.iter().map(|text| Query::parse_with(text, &names, context.limits()));
     let basis = args.basis.as_deref().map(|set| Basis::new(context.histories("basis", set)?));
     Ok(Request {
-        subject: Subject { source, program },
+        subject: Subject::new(source, program),
         against: against.transpose()?,
         input: args.input.as_deref().map(|set| context.input(Some(set))).transpose()?,
         n: args.n,

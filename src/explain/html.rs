@@ -7,7 +7,7 @@ use super::Page;
 const MARKUP: &str = include_str!("page/page.html");
 const STYLE: &str = include_str!("page/page.css");
 /// Each after those that it imports.
-const SCRIPTS: [&str; 10] = [
+const SCRIPTS: [&str; 11] = [
     include_str!("page/data.js"),
     include_str!("page/dom.js"),
     include_str!("page/notation.js"),
@@ -17,6 +17,7 @@ const SCRIPTS: [&str; 10] = [
     include_str!("page/venn.js"),
     include_str!("page/splitting.js"),
     include_str!("page/comparison.js"),
+    include_str!("page/views.js"),
     include_str!("page/main.js"),
 ];
 

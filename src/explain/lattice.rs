@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 
 use serde::Serialize;
 
-use super::affordable;
 use super::measures::{Measures, histories};
+use super::request::affordable;
 use super::values::{Legend, Number, Rest, Set};
 use crate::engine::Order;
 use crate::kernel::{Basis, Dist, HistorySet, Rational, Result};
@@ -154,22 +154,18 @@ impl Diagram {
     }
 }
 
+/// The steps of the chain in which some mass moves.
 pub(super) fn section(
     engine: &Engine,
     measures: &Measures,
     legend: &mut Legend,
     notes: &mut Vec<String>,
 ) -> Result<Vec<Step>> {
-    let mut chain: Vec<_> = measures.chain().collect();
-    match chain[..] {
-        // A lone distribution is drawn with the coupling in which nothing moves.
-        [only] => chain.push(only),
-        [.., _, (Some(_), last), (None, limit)] if last == limit => drop(chain.pop()),
-        _ => {}
-    }
+    let chain: Vec<_> = measures.chain().collect();
     let shared = Frame::around(&chain.iter().map(|(_, mu)| *mu).collect::<Vec<_>>());
     let mut steps = Vec::new();
-    for (&(from, lower), &(to, upper)) in chain.iter().zip(chain.iter().skip(1)) {
+    let pairs = chain.iter().zip(chain.iter().skip(1));
+    for (&(from, lower), &(to, upper)) in pairs.filter(|((_, lower), (_, upper))| lower != upper) {
         let name = from.map_or("the limit".into(), |n| format!("n = {n}"));
         let order = match affordable(engine.order(lower, upper))? {
             Ok(order) if order.holds() => order,

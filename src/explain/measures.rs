@@ -2,12 +2,16 @@
 
 use std::collections::BTreeSet;
 
-use super::{Request, affordable, splitting};
+use super::request::{Request, affordable};
 use crate::kernel::{Dist, ErrorKind, History, HistorySet, Result, Semantics};
 use crate::{Engine, Error};
 
 /// The last approximant, unless another is asked for or the limit is reached before it.
 const DEFAULT_N: u32 = 8;
+/// How often b grows, in the picture of μ|b.
+pub(super) const MOST_ROWS: usize = 7;
+/// The outcomes in a row of that picture.
+pub(super) const MOST_CELLS: usize = 256;
 
 pub(super) struct Measures {
     /// μ₀, μ₁, …; none for a program without a star, whose approximants all equal its limit.
@@ -111,7 +115,7 @@ fn deepest_restriction(last: usize, eval: impl Fn(usize) -> Result<Dist>) -> Res
     for max in 1..=last {
         let Ok(mu) = affordable(eval(max))? else { break };
         let lengths: BTreeSet<_> = histories([&mu]).iter().map(History::len).collect();
-        let full = lengths.len() >= splitting::MOST_ROWS || mu.len() >= splitting::MOST_CELLS;
+        let full = lengths.len() >= MOST_ROWS || mu.len() >= MOST_CELLS;
         deepest = Limit::UpTo(max, mu);
         if full {
             break;

@@ -2,54 +2,44 @@
 //!
 //! Each section is a file that turns the engine's answers into data, and a script of the same name
 //! in `page/` that draws them. What is too large is left out, and the page says so.
+//!
+//! ```
+//! use probnetkat::explain::{Page, Request, Subject};
+//! use probnetkat::{Limits, Source, parse};
+//!
+//! let text = "while f=0 do (f<-1 + skip)";
+//! let request = Request::new(Subject::new(Source::new("retry", text), parse(text)?));
+//! let mut html = Vec::new();
+//! Page::new(&request, &Limits::default())?.write(&mut html).expect("memory takes any text");
+//! assert!(html.starts_with(b"<!doctype html>"));
+//! # Ok::<(), probnetkat::Error>(())
+//! ```
 
 mod approximants;
 mod comparison;
 mod html;
 mod lattice;
 mod measures;
+mod paths;
 mod queries;
+mod request;
 mod splitting;
 mod values;
 mod venn;
 
 use serde::Serialize;
 
-use crate::kernel::{Basis, ErrorKind, HistorySet, Program, Result};
-use crate::{Engine, Error, Limits, Query, Source};
+use crate::kernel::{History, Result};
+use crate::{Engine, Error, Limits};
 use measures::Measures;
+use request::affordable;
+pub use request::{Request, Subject};
 use values::Legend;
 
-/// A program, and the text that it was read from.
-pub(crate) struct Subject {
-    pub source: Source,
-    pub program: Program,
-}
-
-/// What a page is to show. Whatever is left open is chosen to suit the program.
-pub(crate) struct Request {
-    pub subject: Subject,
-    /// A second program, to compare with the first.
-    pub against: Option<Subject>,
-    pub input: Option<HistorySet>,
-    /// The last approximant.
-    pub n: Option<u32>,
-    /// Restrict every distribution to histories of at most this many packets.
-    pub max_len: Option<usize>,
-    pub queries: Vec<Query>,
-    /// The histories from which the reader picks the basis of the Venn picture.
-    pub basis: Option<Basis>,
-}
-
-impl Request {
-    fn input(&self) -> HistorySet {
-        self.input.clone().unwrap_or_else(HistorySet::initial)
-    }
-}
-
-/// The data of a page; `page/data.js` has the same types for the script.
+/// The data of a page. Its JSON is for the scripts of the same release, whose `data.js` has the same
+/// types, and is not a stable format.
 #[derive(Serialize)]
-pub(crate) struct Page {
+pub struct Page {
     programs: Vec<Listing>,
     input: values::Set,
     /// What the page as a whole leaves out.
@@ -61,6 +51,7 @@ pub(crate) struct Page {
     splitting: splitting::Splitting,
     comparison: Option<comparison::Comparison>,
     histories: Vec<String>,
+    naming: paths::Naming,
 }
 
 #[derive(Serialize)]
@@ -78,6 +69,9 @@ impl Page {
                 venn::MOST_CANDIDATES
             )));
         }
+        if request.n.is_some_and(|n| n > Request::MAX_N) {
+            return Err(Error::input(format!("a page shows at most n = {}", Request::MAX_N)));
+        }
         let engine = &Engine::new(share(limits));
         let (legend, mut notes) = (&mut Legend::default(), Vec::new());
         let measures = &Measures::new(engine, request, &mut notes)?;
@@ -89,6 +83,7 @@ impl Page {
             name: source.name.clone(),
             text: values::shortened(source.text.trim(), 20_000),
         };
+        let text = |history: &&History| values::shortened(&history.to_string(), 600);
         Ok(Self {
             programs: [&request.subject].into_iter().chain(&request.against).map(listing).collect(),
             approximants: approximants::section(measures, legend),
@@ -98,7 +93,8 @@ impl Page {
             splitting: splitting::section(measures, legend),
             comparison: comparison::section(engine, request, legend, &mut notes)?,
             input: legend.set(&request.input()),
-            histories: legend.texts(),
+            histories: legend.histories().iter().map(text).collect(),
+            naming: paths::Naming::of(&legend.histories()),
             notes,
         })
     }
@@ -113,18 +109,4 @@ fn share(limits: &Limits) -> Limits {
     share.outcomes = limits.outcomes.div_ceil(PARTS);
     share.histories = limits.histories.div_ceil(PARTS);
     share
-}
-
-/// The answer, or else why the page must do without it. Other errors end the command.
-fn affordable<T>(answer: Result<T>) -> Result<Result<T, String>> {
-    match answer {
-        Ok(value) => Ok(Ok(value)),
-        Err(error) => match error.kind() {
-            ErrorKind::Unbounded => Ok(Err("needs unboundedly many histories".into())),
-            ErrorKind::Limit(name) => {
-                Ok(Err(format!("is too large for a page (see the limit “{name}”)")))
-            }
-            _ => Err(error),
-        },
-    }
 }

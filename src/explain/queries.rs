@@ -3,8 +3,8 @@
 use serde::Serialize;
 
 use super::measures::Measures;
+use super::request::{Request, affordable};
 use super::values::{Number, shortened};
-use super::{Request, affordable};
 use crate::engine::{Limit, Weight};
 use crate::kernel::{History, Rational, Result, Semantics};
 use crate::{Engine, Query};

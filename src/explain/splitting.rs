@@ -2,14 +2,9 @@
 
 use serde::Serialize;
 
-use super::measures::{Limit, Measures, histories};
+use super::measures::{Limit, MOST_CELLS, MOST_ROWS, Measures, histories};
 use super::values::{Legend, Number, Set};
 use crate::kernel::{Dist, History, HistorySet, Rational};
-
-/// How often b grows.
-pub(super) const MOST_ROWS: usize = 7;
-/// The outcomes in a row.
-pub(super) const MOST_CELLS: usize = 256;
 
 #[derive(Serialize)]
 pub(super) struct Splitting {

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use indexmap::IndexSet;
 use serde::Serialize;
 
 use crate::kernel::{History, HistorySet, Rational};
@@ -57,13 +56,14 @@ impl Rest {
 /// Numbers the histories and sets of a page, so that a history has one short name throughout.
 #[derive(Default)]
 pub(super) struct Legend {
-    histories: IndexSet<String>,
+    histories: BTreeMap<History, usize>,
     sets: BTreeMap<HistorySet, usize>,
 }
 
 impl Legend {
     pub fn history(&mut self, history: &History) -> usize {
-        self.histories.insert_full(history.to_string()).0
+        let next = self.histories.len();
+        *self.histories.entry(history.clone()).or_insert(next)
     }
 
     pub fn set(&mut self, set: &HistorySet) -> Set {
@@ -76,9 +76,11 @@ impl Legend {
         }
     }
 
-    /// The text of each history, by number.
-    pub fn texts(&self) -> Vec<String> {
-        self.histories.iter().map(|text| shortened(text, 600)).collect()
+    /// The histories, by number.
+    pub fn histories(&self) -> Vec<&History> {
+        let mut all: Vec<_> = self.histories.iter().collect();
+        all.sort_by_key(|(_, number)| **number);
+        all.into_iter().map(|(history, _)| history).collect()
     }
 }
 

@@ -6,8 +6,8 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::measures::Measures;
+use super::request::{Request, affordable};
 use super::values::{Legend, Number};
-use super::{Request, affordable};
 use crate::Engine;
 use crate::kernel::{Basis, Dist, History, HistorySet, Matrix, Rational, Result, Semantics};
 

@@ -46,10 +46,10 @@ test("the lattice shows the coupling, and the open set above a chosen set", () =
     await page.keyboard.press("ArrowRight");
     await drawn(page);
     assert.deepEqual((await texts(lattice.locator(".moves li"))).slice(0, 4), [
-      "1/16 moves ∅ → {h₁}",
-      "1/16 moves ∅ → {h₂}",
-      "1/16 moves ∅ → {h₁, h₃}",
-      "1/4 stays at {h₁}",
+      "1/16 moves ∅ → {1}",
+      "1/16 moves ∅ → {2}",
+      "1/16 moves ∅ → {1, 3}",
+      "1/4 stays at {1}",
     ]);
     assert.equal(await lattice.locator(".node").count(), 8);
     assert.equal(await lattice.locator(".cover").count(), 12);
@@ -58,7 +58,7 @@ test("the lattice shows the coupling, and the open set above a chosen set", () =
     );
     assert.deepEqual(rises, [true, true, true]);
 
-    await tabTo(page, lattice.getByRole("button", { name: /^\{h₁\}/ }));
+    await tabTo(page, lattice.getByRole("button", { name: /^\{1\}/ }));
     await page.keyboard.press("Enter");
     assert.equal(await lattice.locator(".node.above").count(), 4);
     assert.match((await texts(lattice.locator(".formula")))[0], /μ₁\(Ba\) = 1\/2 and μ₂\(Ba\) = 5\/8/);
@@ -130,6 +130,33 @@ test("the continuous distribution splits like the Cantor set", () =>
     assert.match(await formula(), /gives 1\/4 to \{\[f=2\], \[f=2\]::\[f=2\]\}\.$/);
     assert.equal(await page.locator(".cell.path").count(), 3);
   }));
+
+test("an atom is a jump", () =>
+  explained(["examples/tutorial/retry.pnk"], async (page) => {
+    const points = String(await page.locator("#splitting .curve").getAttribute("points"));
+    const corners = points.split(" ").map((point) => point.split(",").map(Number));
+    const moves = corners.slice(1).map(([x, y], i) => [x - corners[i][0], corners[i][1] - y]);
+    const rises = moves.filter(([, up]) => up > 1e-9);
+    assert.deepEqual(rises.map(([right, up]) => [right, Math.round(3 * up)]), [[0, 1], [0, 2]]);
+  }));
+
+test("a network's histories are shown as paths, with the key in sight", () =>
+  explained(["examples/ecmp.pnk"], async (page) => {
+    await page.locator("#n").press("End");
+    assert((await texts(page.locator(".bars tbody tr"))).includes("{1→2→3} 2/15"));
+    assert.match((await texts(page.locator("#approximants .key:visible")))[0], /the values of sw, oldest first/);
+  }));
+
+test("a view in which nothing moves is left out", async () => {
+  /** @type {(program: string, ids: string[]) => Promise<void>} */
+  const shows = (program, ids) =>
+    explained(["-e", program], async (page) =>
+      assert.deepEqual(await page.locator("section").evaluateAll((all) => all.map(({ id }) => id)), ids),
+    );
+  await shows("f<-1", ["approximants"]);
+  await shows(COIN, ["approximants", "venn", "splitting"]);
+  await shows("(f<-1)*", ["approximants", "lattice"]);
+});
 
 test("two programs get a coupling one way and an open set the other", () =>
   explained(TWO, async (page) => {

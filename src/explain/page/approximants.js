@@ -15,12 +15,7 @@ export function approximantsSection() {
     fill(view, html("div", {}, distribution(stop)), html("div", {}, charts));
   };
   const names = stops.map((stop) => stopName(stop.n));
-  const starless = stops.every((stop) => stop.n === null && stop.up_to === null);
-  return [
-    starless && notice("There are no approximants to step through, so this is the limit."),
-    started("n", "approximant", names, Math.min(1, stops.length - 1), show),
-    view,
-  ];
+  return [started("n", "approximant", names, Math.min(1, stops.length - 1), show), view];
 }
 
 /** @param {Stop} stop */

@@ -31,10 +31,19 @@
  * @typedef {{relation: "equal" | "below" | "above" | "incomparable" | null,
  *   max_len: number | null, directions: Direction[]}} Comparison
  *
+ * @typedef {{paths: (string | null)[], fields: string[], merged: boolean}} Naming
  * @typedef {{programs: {name: string, text: string}[], input: HistorySet, notes: string[],
  *   approximants: Stop[], queries: Series[], lattice: Step[], venn: Venn, splitting: Splitting,
- *   comparison: Comparison | null, histories: string[]}} Page
+ *   comparison: Comparison | null, histories: string[], naming: Naming}} Page
  */
 
-/** @type {Page} */
-export const page = JSON.parse(document.getElementById("data")?.textContent ?? "");
+/**
+ * The page that is drawn. There is one at a time.
+ * @type {Page}
+ */
+export let page;
+
+/** @param {Page} data */
+export function load(data) {
+  page = data;
+}

@@ -9,27 +9,21 @@ const SIDES = ["lower", "upper"];
 
 export function latticeSection() {
   const steps = page.lattice;
-  if (steps.length === 0) return [notice("Even the first coupling is too large to draw.")];
+  if (steps.length === 0) return null;
   const view = html("div");
   /** @type {{id: number | null}} */
   const selection = { id: null };
   const show = (/** @type {number} */ position) => {
     const { from, to, diagram } = steps[position];
-    const names = from === to ? [measureName(from)] : [from, to].map(measureName);
-    fill(view, diagramView(diagram, names, selection));
+    fill(view, diagramView(diagram, [from, to].map(measureName), selection));
   };
   const names = steps.map(({ from, to }) => `${measureName(from)} ⊑ ${measureName(to)}`);
-  const alone = steps[0].from === steps[0].to;
-  return [
-    alone && notice("There is only one distribution here, so nothing moves."),
-    started("step", "step", names, 0, show),
-    view,
-  ];
+  return [started("step", "step", names, 0, show), view];
 }
 
 /**
  * @param {Diagram} diagram
- * @param {string[]} names of the lower and the upper distribution, or of the only one
+ * @param {string[]} names of the lower and the upper distribution
  * @param {{id: number | null}} selection the chosen set, which outlasts this view
  */
 export function diagramView(diagram, names, selection) {
@@ -53,7 +47,7 @@ export function diagramView(diagram, names, selection) {
   select(selection.id);
 
   const picture = scrolling(`The subset lattice of ${names.join(" and ")}`, hasse(diagram, buttons));
-  const listed = names.length > 1 && diagram.moves.length > 0;
+  const listed = diagram.moves.length > 0;
   const drawing = html("div", {}, picture, formula, omissions(diagram, names), key);
   return listed ? html("div", { class: "columns wide" }, drawing, moveList(diagram, write)) : drawing;
 }
@@ -117,7 +111,7 @@ function moveList({ nodes, moves }, write) {
  */
 function omissions({ other_moves, other_outcomes }, names) {
   const parts = names.map((name, side) => ({ rest: other_outcomes[side], what: "outcome", of: name }));
-  if (names.length > 1) parts.push({ rest: other_moves, what: "move", of: "the coupling" });
+  parts.push({ rest: other_moves, what: "move", of: "the coupling" });
   const missing = parts.flatMap(({ rest, what, of }) =>
     rest ? [`${counted(rest.count, what)} of ${of} (mass ${brief(rest.mass)})`] : [],
   );

@@ -1,25 +1,9 @@
-// Puts each section in its place in the markup.
+// Fills the markup of `pnk explain` from the data that it embeds.
 
-/** @import { Content } from "./dom.js" */
-import { approximantsSection } from "./approximants.js";
-import { comparisonSection } from "./comparison.js";
 import { page } from "./data.js";
-import { fill, html, notice } from "./dom.js";
-import { latticeSection } from "./lattice.js";
+import { html, notice } from "./dom.js";
 import { setText } from "./notation.js";
-import { splittingSection } from "./splitting.js";
-import { vennSection } from "./venn.js";
-
-/**
- * @param {string} id
- * @param {Content[]} content
- */
-function mount(id, content) {
-  const body = html("div");
-  fill(body, ...content);
-  document.getElementById(id)?.append(body);
-  document.querySelectorAll(`#${id}, [href="#${id}"]`).forEach((e) => e.removeAttribute("hidden"));
-}
+import { drawViews } from "./views.js";
 
 /**
  * @param {{name: string, text: string}} program
@@ -34,9 +18,10 @@ function listing({ name, text }, i) {
   return details;
 }
 
+const views = drawViews(JSON.parse(document.getElementById("data")?.textContent ?? ""));
 const [{ name: subjectName, text: subjectText }] = page.programs;
 document.title = `${/^<.*>$/.test(subjectName) ? subjectText.slice(0, 60) : subjectName} – pnk explain`;
-mount("subject", [
+document.getElementById("subject")?.append(
   html("div", { class: page.comparison ? "columns even" : "" }, page.programs.map(listing)),
   html(
     "p",
@@ -45,10 +30,8 @@ mount("subject", [
     html("code", {}, setText(page.input)),
     ". A history lists its packets newest first, and a field that is not written is 0.",
   ),
-  page.notes.map((text) => notice(text)),
-]);
-if (page.comparison) mount("comparison", comparisonSection(page.comparison));
-mount("approximants", approximantsSection());
-mount("lattice", latticeSection());
-mount("venn", vennSection());
-mount("splitting", splittingSection());
+  ...page.notes.map((text) => notice(text)),
+);
+const links = views.map(({ id, label }) => html("a", { href: `#${id}` }, label));
+document.querySelector("nav")?.append(...(links.length > 1 ? links : []));
+document.querySelector("main")?.append(...views.map(({ element }) => element));

@@ -45,9 +45,12 @@ export function stopName(n) {
   return n === null ? "the limit" : `n = ${n}`;
 }
 
-/** @param {number} history */
+/**
+ * Its path, as in `1→2→3`, or else its number.
+ * @param {number} history
+ */
 export function historyName(history) {
-  return `h${subscript(history + 1)}`;
+  return page.naming.paths[history] ?? `#${history + 1}`;
 }
 
 /**
@@ -61,7 +64,7 @@ function braced(set, write) {
 }
 
 /**
- * `{h₁, h₃}`, which needs a legend.
+ * `{1→2, 1→4→3}`, which needs a key.
  * @param {HistorySet} set
  */
 export function setName(set) {
@@ -78,7 +81,7 @@ export function setText(set) {
 
 /**
  * A way to write each of `sets`: in full if all are at most `most` characters long, and otherwise
- * by name, with the legend for that.
+ * by name, with the key for that.
  * @param {HistorySet[]} sets
  * @param {number} most
  * @returns {{write: (set: HistorySet) => HTMLElement, key: HTMLElement | null}}
@@ -91,17 +94,33 @@ export function notationFor(sets, most) {
 }
 
 /**
- * What the names in `sets` stand for; folded away if that is long.
+ * What the names in `sets` stand for: one sentence for all paths, and a line for each number.
  * @param {HistorySet[]} sets
  */
 function legend(sets) {
   const used = [...new Set(sets.flatMap((set) => set.members))].sort((g, h) => g - h);
+  const { paths } = page.naming;
   const entry = (/** @type {number} */ history) =>
     html("li", {}, `${historyName(history)} = `, html("code", {}, page.histories[history]));
-  const list = html("ul", { class: "legend" }, used.map(entry));
-  if (used.map((history) => page.histories[history]).join("").length <= 400) return list;
-  const summary = `What the ${counted(used.length, "name")} of histories stand for`;
-  return html("details", {}, html("summary", { class: "soft" }, summary), list);
+  const numbered = used.filter((history) => paths[history] === null);
+  const list = { class: "legend", tabindex: 0, "aria-label": "The histories by number" };
+  return html(
+    "div",
+    { class: "key" },
+    numbered.length < used.length && pathKey(),
+    numbered.length > 0 && html("ul", list, numbered.map(entry)),
+  );
+}
+
+/** Says how to read a path. */
+export function pathKey() {
+  const { fields, merged } = page.naming;
+  return html(
+    "p",
+    { class: "soft" },
+    ["A history is written as its path: the values of ", html("code", {}, fields.join("/"))],
+    merged ? ", oldest first and without repeats." : ", oldest first.",
+  );
 }
 
 /**

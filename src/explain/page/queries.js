@@ -24,7 +24,9 @@ export function queryChart(series, n) {
     ".",
     !monotone && " This query is not monotone, so it need not rise or converge.",
   );
-  return html("figure", { class: "chart" }, caption, values.length > 0 && plot(series, n));
+  const shown = [...values, ...(limit.kind === "exact" ? [limit.value] : [])];
+  const moves = shown.some(({ value }) => value !== shown[0].value);
+  return html("figure", { class: "chart" }, caption, moves && plot(series, n));
 }
 
 /**

@@ -9,6 +9,7 @@ import { counted, measureName, notationFor, numeral, setText } from "./notation.
 
 export function splittingSection() {
   const { n, rows, complete } = page.splitting;
+  if (rows.every(({ cells }) => cells.length === 1)) return null;
   const intervals = intervalsOf(rows);
   const mu = measureName(n);
   const picture = html("div", { class: "dust" });
@@ -53,7 +54,7 @@ export function splittingSection() {
     outcomes.element,
     detail,
     complete
-      ? html("p", { class: "soft" }, `The last row is all of ${mu}: a larger b splits nothing more.`)
+      ? html("p", { class: "soft" }, `The last row is all of ${mu}, so each of its jumps is an atom.`)
       : notice(`Only the first steps are drawn. Each row is exact, but the last need not be all of ${mu}.`),
   ];
 }
@@ -117,22 +118,22 @@ function strip(intervals, marked, clicked) {
 }
 
 /**
- * The distribution function over the intervals.
+ * The distribution function of μ|b, which is finite: it jumps in the middle of each interval.
  * @param {Level} row
  * @param {Interval[]} intervals
  */
 function staircase({ cells }, intervals) {
   let height = 1;
   const corners = intervals.flatMap(({ start, width }, i) => [
-    [start, height],
-    [start + width, (height -= cells[i].p.value)],
+    [start + width / 2, height],
+    [start + width / 2, (height -= cells[i].p.value)],
   ]);
   const label = "The mass of the outcomes so far, from left to right";
   return svg(
     "svg",
     { viewBox: "0 0 1 1", preserveAspectRatio: "none", role: "img", "aria-label": label },
     svg("path", { class: "axis", d: "M0 0V1H1" }),
-    svg("polyline", { class: "curve", points: corners.join(" ") }),
+    svg("polyline", { class: "curve", points: [[0, 1], ...corners, [1, 0]].join(" ") }),
   );
 }
 

@@ -2,8 +2,8 @@
 
 /** @import { Num } from "./data.js" */
 import { page } from "./data.js";
-import { fill, html, notice, scrolling, started, svg } from "./dom.js";
-import { brief, indexed, measureName, numeral, stopName } from "./notation.js";
+import { fill, html, scrolling, started, svg } from "./dom.js";
+import { brief, historyName, indexed, measureName, numeral, pathKey, stopName } from "./notation.js";
 
 const LETTERS = ["π", "σ", "τ"];
 const COLOURS = ["upper", "third", "lower"];
@@ -33,7 +33,11 @@ const LAYOUTS = [
 
 export function vennSection() {
   const { candidates, stops, bases, matrices } = page.venn;
-  if (candidates.length === 0) return [notice("The outcomes above hold no history to draw.")];
+  // With no doubt about any of these histories, all the mass would sit in one region.
+  const certain = (/** @type {Num} */ p) => p.exact === "0" || p.exact === "1";
+  if (bases.every(({ vectors }) => vectors.flat(2).every(certain))) return null;
+  const long = candidates.some((history) => page.histories[history].length > 40);
+  const byPath = long && candidates.every((history) => page.naming.paths[history] !== null);
   /** The ticked histories, in the order in which they were ticked. */
   let ticked = candidates.slice(0, LETTERS.length);
   let [stop, a, inverse] = [0, 1, false];
@@ -78,7 +82,9 @@ export function vennSection() {
       ticked = boxes[i].checked ? [...others, history].slice(-LETTERS.length) : others;
       draw();
     });
-    return html("label", {}, boxes[i], letters[i], html("code", {}, page.histories[history]));
+    const text = page.histories[history];
+    const name = byPath ? html("span", { title: text }, historyName(history)) : html("code", {}, text);
+    return html("label", {}, boxes[i], letters[i], name);
   };
   const direction = (/** @type {string} */ text, /** @type {number} */ i) => {
     const radio = html("input", { type: "radio", name: "direction" });
@@ -94,6 +100,7 @@ export function vennSection() {
     html("fieldset", { class: "choices" }, html("legend", {}, title), choices);
   return [
     group("The basis b: up to three histories", candidates.map(offer)),
+    byPath && pathKey(),
     group("The equation", ["Scott from Cantor: X = E·Y", "Cantor from Scott: Y = E⁻¹·X"].map(direction)),
     view,
     formula,
