@@ -72,6 +72,12 @@ Section Lifting.
     - intros ws W. now rewrite along_union, view_union, EG, EH.
   Qed.
 
+  Lemma determines_trans V D b a : determines V D b -> determines (view s) b a -> determines V D a.
+  Proof.
+    intros (G & MG & EG) (H & MH & EH). exists (fun X => H (G X)). split; [intros X Y I; auto|].
+    intros ws W. now rewrite EH, EG.
+  Qed.
+
   Lemma set_induction (P : set -> Prop) : P ∅ -> (forall h a, P a -> P (⟨h⟩ ∪ a)) -> forall a, P a.
   Proof.
     intros Base Step a. replace a with (a ∪ ∅) by sets. unfold union.
@@ -248,6 +254,81 @@ Section Lifting.
     intros z M%mem_iff. eauto.
   Qed.
 
+  Lemma settled_by_silence h : (forall z, ~ can p h z) -> is_settled ⟨h⟩.
+  Proof.
+    intros Silent m. exists ∅. split.
+    - intros U _. unfold prob, observed. rewrite expect_push, expect_ret.
+      rewrite (eval_on_possible _ _ _ _ (fun _ => indicator (U ∅))), expect_const; [lra | apply lawful_eval|].
+      intros b Can. replace b with (∅ : set); [easy|]. apply same_members. intros z. split; [easy|].
+      now intros (x & ->%mem_single & C%Silent)%Can.
+    - apply (reaches_le (fun _ => 1) _ 1), reaches_const. intros n.
+      rewrite <- (expect_const _ 1 (increases_is_dist _ (observed_increases s q ⟨h⟩) n)) at 1.
+      apply Qle_refl.
+  Qed.
+
   Lemma settled_below a : is_settled a -> below_in s p q a.
   Proof. intros S. replace a with (a ∪ ∅) by sets. apply settled_union, below_on_empty. apply S. Qed.
+
+  (** * Packets that stand for all histories *)
+
+  Definition alone (r : packet) : set := ⟨(r, [])⟩.
+
+  Definition covers_all (packets : list packet) : Prop :=
+    forall h, exists r, In r packets /\ determines (view s) (alone r) ⟨h⟩.
+
+  (** The order holds on each of [packets], and lifts if it is [unsettled] on at most one. *)
+  Definition shown (packets : list packet) (unsettled : nat) : Prop :=
+    (forall r, In r packets -> below_in s p q (alone r)) /\
+    ((unsettled <= 1)%nat -> covers_all packets -> forall a, below_in s p q a).
+
+  (** Checks each packet against its own proof, and counts those that are not settled. *)
+  Fixpoint count_unsettled {A} (check : packet -> A -> option bool) packets (proofs : list A) : option nat :=
+    match packets, proofs with
+    | [], [] => Some O
+    | r :: packets, proof :: proofs =>
+        match check r proof, count_unsettled check packets proofs with
+        | Some open, Some k => Some (if open then S k else k)
+        | _, _ => None
+        end
+    | _, _ => None
+    end.
+
+  Lemma settled_shown packets k : (forall r, In r packets -> is_settled (alone r)) -> shown packets k.
+  Proof.
+    intros S. split; [auto using settled_below|]. intros _ All. apply (lift ∅ below_on_empty). intros h.
+    destruct (All h) as (r & I & D). eauto using determines_settled.
+  Qed.
+
+  Lemma count_shown {A} (check : packet -> A -> option bool) packets proofs k :
+    (forall r proof open, check r proof = Some open ->
+       below_in s p q (alone r) /\ (open = false -> is_settled (alone r))) ->
+    count_unsettled check packets proofs = Some k -> shown packets k.
+  Proof.
+    intros Sound C. assert (exists l, length l = k /\ (forall r, In r l -> below_in s p q (alone r)) /\
+      forall r, In r packets -> is_settled (alone r) \/ In r l) as (l & <- & B & Each).
+    { revert proofs k C. induction packets as [|r packets IH]; intros [|x proofs] k; try easy.
+      - intros [= <-]. now exists [].
+      - cbn [count_unsettled]. destruct (check r x) as [open|] eqn:R; [|easy]. apply Sound in R as [B S].
+        destruct (count_unsettled _ _ _) eqn:C; intros [= <-]. apply IH in C as (l & <- & L & Each).
+        exists (if open then r :: l else l). destruct open; repeat split; auto.
+        + intros y [<-|]; auto.
+        + intros y [<-|[|]%Each]; simpl; auto.
+        + intros y [<-|]; auto. }
+    split; [intros r [|]%Each; auto using settled_below|]. destruct l as [|d [|]]; [| |simpl; lia].
+    - apply settled_shown. now intros r [|[]]%Each.
+    - intros _ All. apply (lift (alone d)); [apply B; now left|]. intros h.
+      destruct (All h) as (r & [|[<-|[]]]%Each & D); eauto using determines_settled.
+  Qed.
+
+  Lemma shown_on_each packets k : shown packets k -> covers_all packets -> forall h, below_in s p q ⟨h⟩.
+  Proof.
+    intros [B _] All h. destruct (All h) as (r & I%B & D). now apply (determines_below _ _ _ D).
+  Qed.
+
+  Lemma lift_without_choice : choice_free p = true \/ choice_free q = true ->
+    (forall h, below_in s p q ⟨h⟩) -> forall a, below_in s p q a.
+  Proof.
+    intros Free B. apply (lift ∅ below_on_empty). intros h. left.
+    destruct Free; auto using settled_by_choice_free_left, settled_by_choice_free_right.
+  Qed.
 End Lifting.

@@ -84,6 +84,26 @@ Proof.
   - now intros (y & [=] & _).
 Qed.
 
+(** [h] with older packets before its oldest, and the reverse. *)
+Definition extend (older : list packet) (h : history) : history := (fst h, snd h ++ older).
+Definition peel (h : history) : option (packet * history) :=
+  match rev (snd h) with [] => None | oldest :: newer => Some (oldest, (fst h, rev newer)) end.
+
+Lemma peel_extend o h : peel (extend [o] h) = Some (o, h).
+Proof. destruct h. unfold peel, extend. cbn [fst snd]. now rewrite rev_unit, rev_involutive. Qed.
+
+Lemma history_induction (P : history -> Prop) :
+  (forall pk, P (pk, [])) -> (forall o h, P h -> P (extend [o] h)) -> forall h, P h.
+Proof. intros Base Step [pk l]. induction l using rev_ind; auto. now apply (Step x (pk, l)). Qed.
+
+(** No step looks at the older packets. *)
+Lemma follow_extend older w : forall h, follow w (extend older h) = option_map (extend older) (follow w h).
+Proof.
+  induction w as [|[t| |] w IH]; intros h; cbn [follow]; rewrite <- ?IH; auto.
+  replace (holds t (extend older h)) with (holds t h) by now induction t; cbn [holds]; try congruence.
+  now destruct (holds t h).
+Qed.
+
 Lemma same_members (a b : set) : (forall z, mem z a = true <-> mem z b = true) -> a = b.
 Proof. intros Same. apply set_ext. intros z. apply eq_true_iff_eq, Same. Qed.
 
@@ -227,6 +247,65 @@ Proof.
   intros z (w & h & W & H & F)%mem_along. exists h. split; auto. exists w. eauto using draws_takes.
 Qed.
 
+(** * Every path has a positive probability *)
+
+Definition drawn (w : path) (mu : dist (list path)) : Prop :=
+  exists ws r, In (ws, r) mu /\ 0 < r /\ In w ws.
+
+Lemma some_outcome {A} (mu : dist A) : is_dist mu -> exists a r, In (a, r) mu /\ 0 < r.
+Proof.
+  intros [_ T]. assert (P : 0 < total mu) by lra. clear T. unfold total in P.
+  induction mu as [|[a r] mu IH]; simpl in *; [easy|]. destruct (Qlt_le_dec 0 r); [eauto|].
+  destruct IH as (b & s & I & S); [lra | eauto].
+Qed.
+
+Lemma in_scale {A} c (mu : dist A) a r : In (a, r) mu -> In (a, c * r) (scale c mu).
+Proof. apply (in_map (fun '(a, p) => (a, c * p)) mu (a, r)). Qed.
+
+Lemma drawn_independently (op : list path -> list path -> list path) mu nu us r vs s w :
+  In (us, r) mu -> 0 < r -> In (vs, s) nu -> 0 < s -> In w (op us vs) -> drawn w (independently op mu nu).
+Proof.
+  intros U R V S W. exists (op us vs), (r * s). repeat split; auto; [|nra].
+  apply in_flat_map. exists (us, r). split; auto.
+  apply in_scale, (in_map (fun '(b, p) => (op us b, p)) nu (vs, s) V).
+Qed.
+
+Lemma repeats_drawn (L : path -> Prop) body : (forall n, is_dist (body n)) ->
+  (forall w, L w -> eventually (fun n => drawn w (body n))) ->
+  forall k w, repeats L k w -> eventually (fun n => forall j, (k <= j)%nat -> drawn w (rounds j (body n))).
+Proof.
+  intros D B. assert (Nil : forall n j, drawn [] (rounds j (body n))).
+  { induction j as [|j (vs & s & V & S & _)]; [exists [[]], 1; repeat split; now left|].
+    destruct (some_outcome _ (D n)) as (us & r & U & R). eapply drawn_independently; eauto. now left. }
+  induction k as [|k IH]; intros w; [intros -> | intros [->|(u & v & -> & U%B & V%IH)]];
+    try now exists O.
+  apply (eventually_both _ _ _ U V). intros n (us & r & I & R & IU) V' [|j] Le; [lia|].
+  destruct (V' j) as (vs & s & J & S & IV); [lia|]. eapply drawn_independently; eauto.
+  right. apply in_joined. eauto.
+Qed.
+
+Lemma takes_drawn p : forall w, takes p w -> eventually (fun n => drawn w (draws n p)).
+Proof.
+  induction p; cbn [takes draws]; intros w.
+  1-3: intros <-; exists O; intros n _; exists [w], 1; repeat split; now left.
+  - intros [[N H]%IHp1|[N H]%IHp2]; exists N; intros n (ws & r & I & R & W)%H.
+    + destruct (some_outcome _ (draws_is_dist n p2)) as (vs & s & J & S).
+      eapply drawn_independently; eauto using in_or_app.
+    + destruct (some_outcome _ (draws_is_dist n p1)) as (vs & s & J & S).
+      eapply drawn_independently; eauto using in_or_app.
+  - intros (u & v & -> & U%IHp1 & V%IHp2). apply (eventually_both _ _ _ U V).
+    intros n (us & r & I & R & IU) (vs & s & J & S & IV). eapply drawn_independently; eauto.
+    apply in_joined. eauto.
+  - destruct (always r) eqn:A, (never r) eqn:Z; auto. apply Qeq_bool_neq in A, Z.
+    assert (0 < weight r < 1) by (generalize (weight_bounds r); lra).
+    intros [[N P]%IHp1|[N P]%IHp2]; exists N; intros n (ws & s & I & S & W)%P; exists ws;
+      [exists (weight r * s) | exists ((1 - weight r) * s)]; repeat split; auto using in_or_app, in_scale; nra.
+  - intros [k [N H]%(repeats_drawn _ (fun n => draws n p))]; auto using draws_is_dist.
+    exists (N + k)%nat. intros n L. apply H; lia.
+  - intros [N H]%(repeats_drawn _ (fun n => draws n p)); auto using draws_is_dist.
+    exists N. intros n L. now apply H.
+Qed.
+
 (** * Programs without choice *)
 
 Fixpoint choice_free (p : program) : bool :=
@@ -255,26 +334,7 @@ Qed.
 Lemma choice_free_takes p : choice_free p = true -> forall w, takes p w ->
   eventually (fun n => forall ws, In ws (support (draws n p)) -> In w ws).
 Proof.
-  assert (R : forall (L : path -> Prop) body,
-    (forall w, L w -> eventually (fun n => forall ws, In ws (support (body n)) -> In w ws)) ->
-    forall k w, repeats L k w ->
-    eventually (fun n => forall j ws, (k <= j)%nat -> In ws (support (rounds j (body n))) -> In w ws)).
-  { intros L body B.
-    assert (Nil : forall j m ws, In ws (support (rounds j m)) -> In [] ws).
-    { intros [|j] m ws; [intros [<-|[]] | intros (us & vs & -> & _)%support_independently]; now left. }
-    induction k as [|k IH]; intros w; [intros -> | intros [->|(u & v & -> & U%B & V%IH)]];
-      try (exists O; eauto; fail).
-    apply (eventually_both _ _ _ U V). intros n U' V' [|j] ws Le; [lia|].
-    intros (us & vs & -> & I & J)%support_independently. right. apply in_joined. exists u, v.
-    repeat split; auto. apply (V' j); auto. lia. }
-  induction p; cbn [choice_free takes draws]; intros Free w; try apply andb_prop in Free as [P R'].
-  1-3: intros ->; exists O; intros n _ ws [<-|[]]; now left.
-  - intros [[N H]%IHp1|[N H]%IHp2]; auto; exists N;
-      intros n L ws (us & vs & -> & U & V)%support_independently; apply in_or_app; eauto.
-  - intros (u & v & -> & U%IHp1 & V%IHp2); auto. apply (eventually_both _ _ _ U V).
-    intros n U' V' ws (us & vs & -> & I & J)%support_independently. apply in_joined. eauto 8.
-  - destruct (always r), (never r); auto; easy.
-  - intros [k [N H]%(R _ (fun n => draws n p) (IHp Free))]. exists (N + k)%nat. intros n L ws.
-    apply H; lia.
-  - intros [N H]%(R _ (fun n => draws n p) (IHp Free)). exists N. intros n L ws. now apply H.
+  intros Free w [N H]%takes_drawn. exists N. intros n (us & r & I%(in_map fst) & _ & W)%H ws.
+  destruct (choice_free_draws n p Free) as [vs S]. unfold support in *. rewrite S in *.
+  intros [<-|[]]. now destruct I as [->|[]].
 Qed.
