@@ -162,7 +162,7 @@ Proof.
     + intros b. apply (prob_nonnegative _ (mem z)), lawful_eval.
 Qed.
 
-Lemma can_extend p older h z : can p (extend older h) z <-> exists y, z = extend older y /\ can p h y.
+Lemma can_extend p older h z : can p (with_older older h) z <-> exists y, z = with_older older y /\ can p h y.
 Proof.
   unfold can. setoid_rewrite follow_extend. split.
   - intros (w & T & F). destruct (follow w h) eqn:Y; inversion F. eauto.

@@ -14,7 +14,7 @@ Lemma spelling_injective x y : spelling x = spelling y -> x = y.
 Proof. destruct x, y. unfold spelling. intros E%(f_equal (@rev _)). rewrite !rev_involutive in E. now inversion E. Qed.
 
 Section Automaton.
-  Variables (table : nat -> place) (fields : list field).
+  Variables (table : nat -> place_kind) (fields : list field).
   Hypothesis table_ok : well_made table.
   Let table_finished : table O = Finished := proj1 table_ok.
 
@@ -41,12 +41,12 @@ Section Automaton.
   | spells_letter s x t w : spell s = Some (x, t) -> spells t w -> spells s (x :: w)
   | spells_silently s t w : spell s = None -> moves_to s t -> spells t w -> spells s w.
 
-  Lemma word_extend o h : word_of (extend [o] h) = erase fields o :: word_of h.
+  Lemma word_extend o h : word_of (with_older [o] h) = erase fields o :: word_of h.
   Proof.
-    unfold word_of, spelling, each_packet, extend. cbn [fst snd]. rewrite map_app, app_comm_cons. apply rev_unit.
+    unfold word_of, spelling, each_packet, with_older. cbn [fst snd]. rewrite map_app, app_comm_cons. apply rev_unit.
   Qed.
 
-  Lemma spell_extend start o h : spell (start, extend [o] h) = Some (erase fields o, (start, h)).
+  Lemma spell_extend start o h : spell (start, with_older [o] h) = Some (erase fields o, (start, h)).
   Proof. unfold spell. cbn [snd]. now rewrite peel_extend. Qed.
 
   Lemma spell_done : spell done = None.
@@ -72,10 +72,10 @@ Section Automaton.
   Proof.
     induction h as [pk|o h IH] using history_induction; intros y w M S.
     - apply (spells_silently _ (next, y)); auto. unfold spell, moves_to in *. simpl in *. now destruct (table start).
-    - assert (exists x, y = extend [o] x /\ moves_to (start, h) (next, x)) as (x & -> & X).
+    - assert (exists x, y = with_older [o] x /\ moves_to (start, h) (next, x)) as (x & -> & X).
       { unfold moves_to in *. cbn [fst snd] in *. destruct (table start); try easy; destruct M as [M E]; eauto.
         apply can_extend in E as (x & E & C). eauto. }
-      remember (next, extend [o] x) as s eqn:E. destruct S as [|s l t v L S|s t v L].
+      remember (next, with_older [o] x) as s eqn:E. destruct S as [|s l t v L S|s t v L].
       + apply (f_equal spell) in E. now rewrite spell_done, spell_extend in E.
       + rewrite E, spell_extend in L. injection L as <- <-. eapply spells_letter; eauto using spell_extend.
       + now rewrite E, spell_extend in L.
@@ -139,7 +139,7 @@ Section Automaton.
         injection L as <- <-. apply done_spells_nothing in S as ->. exists (pk, []). split; auto.
         now apply (alike_can _ _ _ _ R), can_skip.
       + rewrite spell_extend in L. injection L as <- <-. destruct (IH _ R) as (z & C & <-).
-        exists (extend [o] z). rewrite word_extend. split; auto. apply can_extend. eauto.
+        exists (with_older [o] z). rewrite word_extend. split; auto. apply can_extend. eauto.
     - destruct (move_remains _ _ _ M R) as (rest & (z & C & W)%IH & Back). eauto.
   Qed.
 

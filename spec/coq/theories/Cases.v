@@ -73,7 +73,7 @@ Section StandIn.
   Definition restore (pk : packet) : packet :=
     build (extent real + extent pk) (fun f => if Nat.eqb (get f pk) (get f r) then get f real else get f pk).
 
-  Definition replay (h : history) : history := extend older (each_packet restore h).
+  Definition replay (h : history) : history := with_older older (each_packet restore h).
 
   Lemma get_restore f pk : get f (restore pk) = if Nat.eqb (get f pk) (get f r) then get f real else get f pk.
   Proof.
@@ -83,7 +83,7 @@ Section StandIn.
 
   Lemma replay_start : replay (r, []) = (real, older).
   Proof.
-    unfold replay, extend. simpl. f_equal. apply packet_ext. intros f. now rewrite get_restore, Nat.eqb_refl.
+    unfold replay, with_older. simpl. f_equal. apply packet_ext. intros f. now rewrite get_restore, Nat.eqb_refl.
   Qed.
 
   Lemma replay_holds t h : incl (tested t) (tests p) -> asks unknown t h = false ->
@@ -91,7 +91,7 @@ Section StandIn.
   Proof.
     induction t; cbn [tested holds asks]; intros I A; try apply incl_app_inv in I as [];
       try apply orb_false_iff in A as [A B]; rewrite ?IHt, ?IHt1; auto.
-    - assert (T : In (f, v) (tests p)) by (apply I; now left). unfold test. cbn [replay extend each_packet fst].
+    - assert (T : In (f, v) (tests p)) by (apply I; now left). unfold test. cbn [replay with_older each_packet fst].
       rewrite get_restore. destruct (Nat.eqb_spec (get f (fst h)) (get f r)) as [E|]; auto. rewrite E in *.
       destruct (r_stands f) as [->|[M [U|N]]]; [easy | congruence|].
       apply eq_true_iff_eq. rewrite !Nat.eqb_eq. split; intros <-; [easy|]. now apply tests_mentioned in T.
@@ -101,7 +101,7 @@ Section StandIn.
 
   Lemma replay_assign f v h : In (f, v) (mentions p) -> assign f v (replay h) = replay (assign f v h).
   Proof.
-    intros M. unfold replay, extend, assign. simpl. f_equal. apply packet_ext. intros g.
+    intros M. unfold replay, with_older, assign. simpl. f_equal. apply packet_ext. intros g.
     rewrite get_update, !get_restore, get_update. destruct (Nat.eqb_spec g f) as [->|]; auto.
     destruct (Nat.eqb_spec v (get f r)) as [->|]; auto. now destruct (r_stands f).
   Qed.
@@ -125,7 +125,7 @@ Section StandIn.
     assert (Erase : forall h, E (replay (E h)) = E (replay h)).
     { assert (One : forall pk, erase (ignored s) (restore (erase (ignored s) pk)) = erase (ignored s) (restore pk)).
       { intros pk. apply packet_ext. intros f. rewrite !get_erase, !get_restore, get_erase. now destruct (listed _ _). }
-      intros h. unfold E, replay, extend, each_packet. cbn [fst snd]. rewrite One, !map_app, !map_map.
+      intros h. unfold E, replay, with_older, each_packet. cbn [fst snd]. rewrite One, !map_app, !map_map.
       do 2 f_equal. now apply map_ext. }
     apply same_members. intros z. rewrite !mem_view. fold E. split.
     - intros (y & <- & (h & <- & M)%mem_image & F). exists (replay (E h)). repeat split; auto.

@@ -26,13 +26,13 @@ Proof.
 Qed.
 
 Section Cone.
-  Variables (table : nat -> place) (fields : list field) (hint : hints) (claim : cone).
+  Variables (table : nat -> place_kind) (fields : list field) (hint : hints) (claim : cone).
   Let states := cone_states claim.
   Notation spell := (spell table fields).
 
   (** * The checker *)
 
-  Definition is_listed (s : node) : bool := accepted (locate s states).
+  Definition in_cone (s : node) : bool := accepted (locate s states).
   Definition is_live (s : node) : bool := accepted (do found <- locate s states; live_rank (snd found)).
 
   Definition level (t : option node) : N :=
@@ -50,7 +50,7 @@ Section Cone.
                 if is_live s then Some (if is_silent s then reach (snd found) else ret (fst found)) else None).
 
   Definition check_silent (s : node) (law : dist (list node)) : bool :=
-    forallb (fun '(ts, r) => exceeds 0 r && forallb is_listed ts
+    forallb (fun '(ts, r) => exceeds 0 r && forallb in_cone ts
                              && Nat.leb (length (filter is_live ts)) (if is_live s then 1 else 0)) law
     && Qeq_bool (total law) 1
     && (negb (is_live s) || existsb (fun ts => N.ltb (level (survivor is_live ts)) (level (Some s))) (support law))
@@ -58,7 +58,7 @@ Section Cone.
 
   Definition check_state (s : node) : bool :=
     match spell s with
-    | Some (_, t) => is_listed t && (is_live s || negb (is_live t))
+    | Some (_, t) => in_cone t && (is_live s || negb (is_live t))
     | None => if equal s done then is_live s else
               match outcomes table hint s with Some law => check_silent s law | None => false end
     end.
@@ -94,7 +94,7 @@ Section Cone.
 
   (** Checks a pair of starts, and says whether the lower one is live. *)
   Definition check_start (lower upper : node) (mix : dist nat) : option bool :=
-    if is_listed lower && is_listed upper && covered_by (vector (Some lower) ++ scale (-1) (vector (Some upper))) mix
+    if in_cone lower && in_cone upper && covered_by (vector (Some lower) ++ scale (-1) (vector (Some upper))) mix
     then Some (is_live lower) else None.
 
   (** * The worth of a node *)
@@ -111,13 +111,13 @@ Section Cone.
   Hypothesis table_ok : well_made table.
   Hypothesis listing_ok : check_listing = true.
 
-  Lemma listed_in s : is_listed s = true <-> In s (map listed_node states).
+  Lemma listed_in s : in_cone s = true <-> In s (map listed_node states).
   Proof.
-    unfold is_listed. induction states as [|e l IH]; [easy|]. cbn [locate map In]. rewrite <- IH.
+    unfold in_cone. induction states as [|e l IH]; [easy|]. cbn [locate map In]. rewrite <- IH.
     destruct (equal_spec (listed_node e) s), (locate s l); simpl; tauto.
   Qed.
 
-  Lemma state_checked s : is_listed s = true -> check_state s = true.
+  Lemma state_checked s : in_cone s = true -> check_state s = true.
   Proof.
     apply andb_prop in listing_ok as [[_ All]%andb_prop _]. rewrite forallb_forall in All.
     intros (e & <- & I)%listed_in%in_map_iff. auto.
@@ -146,19 +146,19 @@ Section Cone.
   Record silent_step (s : node) (law : dist (list node)) : Prop := {
     step_law : outcomes table hint s = Some law;
     step_dist : is_dist law;
-    step_listed : forall ts t, In ts (support law) -> In t ts -> is_listed t = true;
+    step_listed : forall ts t, In ts (support law) -> In t ts -> in_cone t = true;
     step_live : forall ts, In ts (support law) -> (length (filter is_live ts) <= if is_live s then 1 else 0)%nat;
     step_descends : is_live s = true ->
       exists ts r, In (ts, r) law /\ 0 < r /\ (level (survivor is_live ts) < level (Some s))%N;
     step_reach : claimed_reach s ≡ law >>= fun ts => vector (survivor is_live ts)
   }.
 
-  Lemma silent_checked s : is_listed s = true -> is_silent s = true -> exists law, silent_step s law.
+  Lemma silent_checked s : in_cone s = true -> is_silent s = true -> exists law, silent_step s law.
   Proof.
     intros C%state_checked. unfold check_state, is_silent in *. destruct (spell s), (equal s done); try easy.
     destruct (outcomes _ _ _) as [law|] eqn:O; [|easy]. intros _. exists law. unfold check_silent in C.
     rewrite !andb_true_iff, forallb_forall, Qeq_bool_iff, is_same_iff in C. destruct C as [[[All T] Down] R].
-    assert (Each : forall ts r, In (ts, r) law -> 0 < r /\ (forall t, In t ts -> is_listed t = true) /\
+    assert (Each : forall ts r, In (ts, r) law -> 0 < r /\ (forall t, In t ts -> in_cone t = true) /\
                      (length (filter is_live ts) <= if is_live s then 1 else 0)%nat).
     { intros ts r I%All. now rewrite !andb_true_iff, exceeds_iff, forallb_forall, Nat.leb_le in I. }
     split; auto.
@@ -171,7 +171,7 @@ Section Cone.
 
   (** * Dead nodes spell nothing *)
 
-  Lemma spelling_is_live s w : spells table fields s w -> is_listed s = true -> is_live s = true.
+  Lemma spelling_is_live s w : spells table fields s w -> in_cone s = true -> is_live s = true.
   Proof.
     induction 1 as [|s x t w L _ IH|s t w L M _ IH]; intros I; pose proof (state_checked _ I) as C;
       unfold check_state in C.
@@ -184,7 +184,7 @@ Section Cone.
       apply Nat.le_0_r, length_zero_iff_nil in Few. rewrite <- (none_live _ _ _ Few T). eauto using step_listed.
   Qed.
 
-  Lemma dead_is_dead s : is_listed s = true -> is_live s = false -> is_dead table s.
+  Lemma dead_is_dead s : in_cone s = true -> is_live s = false -> is_dead table s.
   Proof.
     destruct s as [start h]. intros I D rest R z C%(output_is_spelt _ fields table_ok _ _ R)%spelling_is_live; auto.
     simpl in C. congruence.
@@ -209,13 +209,13 @@ Section Cone.
   Definition starts_with (x : packet) (w : word) : bool := match w with y :: _ => equal x y | [] => false end.
 
   Lemma says_extend w ws o h :
-    says w (along ws ⟨extend [o] h⟩) = starts_with (erase fields o) w && says (tl w) (along ws ⟨h⟩).
+    says w (along ws ⟨with_older [o] h⟩) = starts_with (erase fields o) w && says (tl w) (along ws ⟨h⟩).
   Proof.
     apply eq_true_iff_eq. rewrite andb_true_iff, !says_iff. setoid_rewrite mem_along_single.
     setoid_rewrite follow_extend. split.
     - intros (z & (u & U & F) & <-). destruct (follow u h) as [y|] eqn:Y; inversion F. rewrite word_extend.
       split; [apply equal_refl | eauto].
-    - destruct w as [|x w]; [easy|]. intros (<-%equal_iff & y & (u & U & F) & W). exists (extend [o] y).
+    - destruct w as [|x w]; [easy|]. intros (<-%equal_iff & y & (u & U & F) & W). exists (with_older [o] y).
       rewrite word_extend, W. split; auto. exists u. now rewrite F.
   Qed.
 
@@ -231,7 +231,7 @@ Section Cone.
     eapply between_weaken, (B rest R); [easy | lra ..].
   Qed.
 
-  Lemma close_dead v w s : is_listed s = true -> is_live s = false -> close_to v w (Some s) (expected v w (Some s)) 0.
+  Lemma close_dead v w s : in_cone s = true -> is_live s = false -> close_to v w (Some s) (expected v w (Some s)) 0.
   Proof.
     intros I D. apply (close_weaken _ _ _ 0 _ 0); [unfold expected; rewrite worth_dead by easy; ring | easy |].
     split; [easy|]. intros rest R. apply between_mute; [easy | | easy]. intros h ->%mem_single.
@@ -252,8 +252,8 @@ Section Cone.
       rewrite equal_cons. cbn [starts_with tl andb]. destruct (equal x z); cbn [andb indicator]; ring.
   Qed.
 
-  Lemma close_speaking v w s : is_listed s = true -> is_live s = true -> is_silent s = false ->
-    (v <> [] -> forall t, is_listed t = true -> close_to (tl v) (tl w) (Some t) (expected (tl v) (tl w) (Some t)) 0) ->
+  Lemma close_speaking v w s : in_cone s = true -> is_live s = true -> is_silent s = false ->
+    (v <> [] -> forall t, in_cone t = true -> close_to (tl v) (tl w) (Some t) (expected (tl v) (tl w) (Some t)) 0) ->
     close_to v w (Some s) (expected v w (Some s)) 0.
   Proof.
     intros I L Speaks IH. pose proof (state_checked _ I) as C. unfold check_state in C.
@@ -279,7 +279,7 @@ Section Cone.
         try destruct (equal y a); try destruct (equal y b); try destruct v; try destruct w; try easy.
       all: cbn [andb indicator]; try change (equal [] (_ :: _)) with false; cbn [andb indicator]; lra.
     - rewrite spell_extend in S. injection S as <- <-. cbn [snd].
-      assert (E : forall n, chance (both_said v w) rest ⟨extend [o] h⟩ n ==
+      assert (E : forall n, chance (both_said v w) rest ⟨with_older [o] h⟩ n ==
                             indicator first * chance (both_said (tl v) (tl w)) rest ⟨h⟩ n).
       { intros n. unfold chance. rewrite !eval_draws, <- expect_times. apply expect_ext. intros ws.
         unfold both_said, first. rewrite !says_extend.
@@ -291,7 +291,7 @@ Section Cone.
 
   Definition listing : list (option node) := None :: map Some (map listed_node states).
 
-  Lemma close_silent v w s : is_listed s = true -> is_live s = true -> is_silent s = true ->
+  Lemma close_silent v w s : in_cone s = true -> is_live s = true -> is_silent s = true ->
     exists next, averages listing level (fun t => close_to v w t (expected v w t)) (Some s) next.
   Proof.
     intros I L Silent. destruct (silent_checked s I Silent) as [law [O D Listed Few Down Reach]].
@@ -338,7 +338,7 @@ Section Cone.
       exists N. intros n L%H. lra.
   Qed.
 
-  Lemma worth_is_chance v : forall w s, is_listed s = true -> close_to v w (Some s) (expected v w (Some s)) 0.
+  Lemma worth_is_chance v : forall w s, in_cone s = true -> close_to v w (Some s) (expected v w (Some s)) 0.
   Proof.
     induction v as [v IH] using (well_founded_ind (Wf_nat.well_founded_ltof _ (@length packet))).
     intros w s I. apply close_exactly. intros ε E.
@@ -353,7 +353,7 @@ Section Cone.
 
   (** * The generators *)
 
-  Lemma spelt_is_listed i x t : spelt_at i = Some (x, t) -> is_listed t = true.
+  Lemma spelt_is_listed i x t : spelt_at i = Some (x, t) -> in_cone t = true.
   Proof.
     unfold spelt_at, node_at. destruct (nth_error states i) as [e|] eqn:I; [|easy]. cbn [option_map]. intros S.
     apply nth_error_In, (in_map listed_node), listed_in, state_checked in I. unfold check_state in I.
@@ -403,7 +403,7 @@ Section Cone.
   Qed.
 
   Lemma start_worth lower upper mix live : check_start lower upper mix = Some live ->
-    is_listed lower = true /\ is_listed upper = true /\ is_live lower = live /\
+    in_cone lower = true /\ in_cone upper = true /\ is_live lower = live /\
     forall w, worth w (Some lower) <= worth w (Some upper).
   Proof.
     unfold check_start. destruct (_ && _) eqn:C; intros [= <-]. apply andb_prop in C as [[L U]%andb_prop C].

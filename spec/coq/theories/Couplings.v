@@ -4,45 +4,56 @@
     from, so the output on a set of such histories determines the output on each of the packets. *)
 
 From Coq Require Import Lia.
-From ProbNetKAT Require Export Cases Checker.
+From ProbNetKAT Require Export Cases Alike Checker.
 
 Definition labelled (packets : list packet) : set := of_list (map (fun r => (r, [r])) packets).
 
 (** [h] with [fields] set to 0 in every packet but its label. *)
 Definition erase_but_label (fields : list field) (h : history) : history :=
-  match peel h with Some (label, x) => extend [label] (each_packet (erase fields) x) | None => h end.
+  match peel h with Some (label, x) => with_older [label] (each_packet (erase fields) x) | None => h end.
 
 (** [view] of a labelled output. The label takes one place. *)
 Definition labelled_view (s : scope) (b : set) : set :=
   image (erase_but_label (ignored s)) (clip (option_map S (longest s)) b).
+
+Lemma fits_labelled L label z : fits (option_map S L) (with_older [label] z) = fits L z.
+Proof.
+  destruct L; auto. unfold fits, len, option_map, with_older. cbn [snd].
+  now rewrite app_length, Nat.add_1_r.
+Qed.
 
 Lemma label_determines s p q packets r : In r packets ->
   determines s p q (labelled_view s) (labelled packets) (alone r).
 Proof.
   intros I. set (from X := of_list (flat_map (fun x => match peel x with
     Some (label, z) => if equal label r then [z] else [] | None => [] end) (members X))).
-  assert (From : forall X z, mem z (from X) = true <-> mem (extend [r] z) X = true).
+  assert (From : forall X z, mem z (from X) = true <-> mem (with_older [r] z) X = true).
   { intros X z. unfold from. rewrite in_of_list, in_flat_map, mem_iff. split.
     - intros (x & M & J). destruct x as [|o x _] using history_induction; [easy|]. rewrite peel_extend in J.
       destruct (equal_spec o r) as [->|]; [|easy]. now destruct J as [<-|[]].
-    - exists (extend [r] z). rewrite peel_extend, equal_refl. simpl. auto. }
-  assert (Fits : forall o z, fits (option_map S (longest s)) (extend [o] z) = fits (longest s) z).
-  { intros o z. destruct (longest s); auto. unfold fits, len, option_map, extend. cbn [snd].
-    now rewrite app_length, Nat.add_1_r. }
+    - exists (with_older [r] z). rewrite peel_extend, equal_refl. simpl. auto. }
   exists from. split; [intros X Y J z; rewrite !From; apply J|]. intros ws _. apply same_members. intros z.
   rewrite From. change (labelled_view s ?b) with
     (image (erase_but_label (ignored s)) (select (fits (option_map S (longest s))) b)).
   rewrite mem_view, mem_image. unfold alone, labelled. split.
-  - intros (y & <- & (w & W & F)%mem_along_single & L). exists (extend [r] y). unfold erase_but_label.
-    rewrite peel_extend, mem_select, Fits, L, andb_true_r. split; auto. apply mem_along.
-    exists w, (extend [r] (r, [])). rewrite follow_extend, F, in_of_list, in_map_iff.
+  - intros (y & <- & (w & W & F)%mem_along_single & L). exists (with_older [r] y). unfold erase_but_label.
+    rewrite peel_extend, mem_select, fits_labelled, L, andb_true_r. split; auto. apply mem_along.
+    exists w, (with_older [r] (r, [])). rewrite follow_extend, F, in_of_list, in_map_iff.
     repeat split; auto. now exists r.
   - intros (x & E & M). rewrite mem_select in M.
     apply andb_prop in M as [(w & h & W & (o & <- & _)%in_of_list%in_map_iff & F)%mem_along L].
-    change (o, [o]) with (extend [o] (o, [])) in F. rewrite follow_extend in F.
+    change (o, [o]) with (with_older [o] (o, [])) in F. rewrite follow_extend in F.
     destruct (follow w (o, [])) as [y|] eqn:Y; [|easy]. injection F as <-.
     unfold erase_but_label in E. rewrite peel_extend in E. apply (f_equal peel) in E.
-    rewrite !peel_extend in E. injection E as -> <-. exists y. rewrite Fits in L. rewrite mem_along_single. eauto.
+    rewrite !peel_extend in E. injection E as -> <-. exists y. rewrite fits_labelled in L. rewrite mem_along_single. eauto.
+Qed.
+
+Lemma labelled_determines s p q packets a : covers_all s p q packets ->
+  determines s p q (labelled_view s) (labelled packets) a.
+Proof.
+  intros All. induction a as [|h a IH] using set_induction; [apply determines_empty|].
+  apply determines_add; auto. destruct (All h) as (r & I & D).
+  eapply determines_trans, D. now apply label_determines.
 Qed.
 
 Lemma limit_image (G : set -> set) t t' mu : grows G ->
@@ -101,21 +112,96 @@ Section Rule.
     - destruct (certain_limit q a _ nu (or_intror eq_refl) D R One). eauto using settled_by_certain_right.
   Qed.
 
-  Definition check_couplings : list packet -> list (dist (set * set)) -> option nat :=
-    count_unsettled (fun r => check_coupled [r]).
-
-  Lemma couplings_sound packets couplings k : check_couplings packets couplings = Some k -> shown s p q packets k.
+  Lemma coupled_orders packets moves open : check_coupled packets moves = Some open ->
+    sup_below (fun n => push (labelled_view s) (eval n p (labelled packets)))
+              (fun n => push (labelled_view s) (eval n q (labelled packets))).
   Proof.
-    apply count_shown. intros r moves open C. apply (coupled_sound _ _ _ _ C), label_determines. now left.
-  Qed.
-
-  Lemma joint_sound packets moves open k : check_coupled packets moves = Some open -> shown s p q packets k.
-  Proof.
-    intros C. split; [intros r I | intros _ All a]; apply (coupled_sound _ _ _ _ C); [now apply label_determines|].
-    induction a as [|h a IH] using set_induction; [apply determines_empty | apply determines_add; auto].
-    destruct (All h) as (r & I & D). eapply determines_trans, D. now apply label_determines.
+    unfold check_coupled. destruct (seen_limit _ _ _ p _) as [mu|] eqn:P; [|easy].
+    destruct (seen_limit _ _ _ q _) as [nu|] eqn:R; [|easy].
+    apply seen_limit_sound in P, R; try apply fits_is_cut.
+    destruct (check_coupling mu nu moves) eqn:C; [|easy]. intros _.
+    apply (sup_below_limits _ _ _ _ P R), (coupling_sound _ _ _ C).
   Qed.
 End Rule.
+
+(** * Leaving out what is longer than any output of the lower program *)
+
+Definition shorter (a b : option nat) : option nat :=
+  match a, b with Some a, Some b => Some (Nat.min a b) | None, c | c, None => c end.
+
+Definition capped (s : scope) (cap : option nat) : scope :=
+  {| longest := shorter (longest s) cap; ignored := ignored s |}.
+
+Lemma fits_shorter_of a b h : fits (shorter a b) h = fits a h && fits b h.
+Proof.
+  destruct a, b; cbn [shorter fits]; rewrite ?andb_true_r; auto.
+  apply eq_true_iff_eq. rewrite andb_true_iff, !Nat.leb_le. lia.
+Qed.
+
+Section Capped.
+  Variables (g : history -> history) (L cap : option nat).
+  Let seen (l : option nat) (r : program) (a : set) (n : nat) := push (fun b => image g (clip l b)) (eval n r a).
+
+  Lemma cap_lowers r a n : seen (shorter L cap) r a n ⊑ seen L r a n.
+  Proof.
+    intros U Up. unfold seen, prob. rewrite !expect_push. apply expect_le; [apply lawful_eval|]. intros b.
+    apply indicator_le, Up, image_grows. intros h. unfold clip. rewrite !mem_select, fits_shorter_of.
+    now destruct (mem h b), (fits L h).
+  Qed.
+
+  Variables (p q : program) (a : set).
+  Hypothesis short : forall h z, mem h a = true -> can p h z -> fits cap z = true.
+
+  Lemma cap_keeps n : seen L p a n ≡ seen (shorter L cap) p a n.
+  Proof.
+    intros f. unfold seen. rewrite !expect_push. apply eval_on_possible. intros b Can.
+    enough (clip (shorter L cap) b = clip L b) as -> by easy. apply set_ext. intros z. unfold clip.
+    rewrite !mem_select, fits_shorter_of. destruct (mem z b) eqn:M; auto. apply Can in M as (h & M & C).
+    now rewrite (short h z M C), andb_true_r.
+  Qed.
+
+  Lemma uncapped : sup_below (seen (shorter L cap) p a) (seen (shorter L cap) q a) ->
+    sup_below (seen L p a) (seen L q a).
+  Proof.
+    intros B U Up m ε E. destruct (B U Up m ε E) as [n N]. exists n. generalize (cap_lowers q a n U Up).
+    unfold prob in *. rewrite (cap_keeps m _). lra.
+  Qed.
+End Capped.
+
+Section Couplings.
+  Variables (s : scope) (cap : option nat) (hint : hints) (p q : program) (packets : list packet).
+
+  Definition check_couplings : list (dist (set * set)) -> option nat :=
+    count_unsettled (fun r => check_coupled (capped s cap) hint p q [r]) packets.
+
+  Hypothesis short : forall r z, In r packets -> can p (r, []) z -> fits cap z = true.
+
+  Lemma couplings_sound couplings k : check_couplings couplings = Some k -> shown s p q packets k.
+  Proof.
+    apply count_shown. intros r moves open I C.
+    assert (Short : forall h z, mem h (alone r) = true -> can p h z -> fits cap z = true).
+    { intros h z ->%mem_single. now apply short. }
+    apply (coupled_sound _ _ _ _ _ _ _ (alone r)) in C as [B S]; [|apply label_determines; now left].
+    split; [exact (uncapped _ _ _ _ _ _ Short B)|]. intros Closed m. destruct (S Closed m) as (c & Under & Over).
+    exists c. split.
+    - exact (proj2 (below_proper _ _ (cap_keeps _ _ _ _ _ Short m) _ _ (reflexivity _)) Under).
+    - eapply reaches_le, Over. intros n. apply Qplus_le_l, (cap_lowers _ (longest s) cap), basic_up_closed.
+  Qed.
+
+  Lemma joint_sound moves open k :
+    check_coupled (capped s cap) hint p q packets moves = Some open -> shown s p q packets k.
+  Proof.
+    intros C%coupled_orders.
+    assert (B : sup_below (fun n => push (labelled_view s) (eval n p (labelled packets)))
+                          (fun n => push (labelled_view s) (eval n q (labelled packets)))).
+    { apply (uncapped _ _ (option_map S cap)).
+      - intros h z (r & <- & I)%in_of_list%in_map_iff (y & -> & Y%(short _ _ I))%(can_extend p [r] (r, [])).
+        now rewrite fits_labelled.
+      - unfold labelled_view, capped in C. cbn [longest ignored] in C. now destruct (longest s), cap. }
+    split; [intros r I | intros _ All a]; eapply determines_below, B;
+      auto using label_determines, labelled_determines.
+  Qed.
+End Couplings.
 
 (** * Refutations *)
 

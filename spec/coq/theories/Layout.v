@@ -2,12 +2,12 @@
 
     A part with no [dup] under a star is one place, a block. Only the constructs around such stars
     are opened. The places get the kernel's numbers if a sequence, a union or a choice of n operands
-    is written as a list: nested to the right, and ending in [end_of_sequence], [drop] or a choice of
-    weight 1. The proofs hold for every program. *)
+    is written as a list: nested to the right, and ending in [sequence_end], [Or Drop Drop] or a
+    choice of weight 1. The proofs hold for every program. *)
 
 From ProbNetKAT Require Export Alike.
 
-Inductive place :=
+Inductive place_kind :=
 | Finished
 | Ending
 | Block (p : program) (next : nat)
@@ -17,7 +17,7 @@ Inductive place :=
 (** * What a table means *)
 
 Section Meaning.
-  Variable table : nat -> place.
+  Variable table : nat -> place_kind.
 
   (** From the place [start], the table runs [p] and goes on at [next]. *)
   Inductive lays : program -> nat -> nat -> Prop :=
@@ -79,7 +79,7 @@ End Meaning.
 
 (** Given the next place and the first free number: the start, the first number that is then free,
     and the places made. *)
-Definition builder := nat -> nat -> nat * nat * list (nat * place).
+Definition builder := nat -> nat -> nat * nat * list (nat * place_kind).
 
 Definition no_place : builder := fun next free => (next, free, []).
 Definition block (p : program) : builder := fun next free => (free, S free, [(free, Block p next)]).
@@ -88,7 +88,7 @@ Definition before (first second : builder) : builder := fun next free =>
   let '(middle, free, later) := second next free in
   let '(start, free, earlier) := first middle free in (start, free, earlier ++ later).
 
-Fixpoint side_by_side (builders : dist builder) (next free : nat) : dist nat * nat * list (nat * place) :=
+Fixpoint side_by_side (builders : dist builder) (next free : nat) : dist nat * nat * list (nat * place_kind) :=
   match builders with
   | [] => ([], free, [])
   | (b, r) :: others =>
@@ -96,7 +96,7 @@ Fixpoint side_by_side (builders : dist builder) (next free : nat) : dist nat * n
       let '(starts, free, more) := side_by_side others next free in ((start, r) :: starts, free, made ++ more)
   end.
 
-Definition junction (kind : dist nat -> place) (builders : dist builder) : builder := fun next free =>
+Definition junction (kind : dist nat -> place_kind) (builders : dist builder) : builder := fun next free =>
   let '(starts, free, made) := side_by_side builders next free in (free, S free, (free, kind starts) :: made).
 
 Definition branch (builders : list builder) : builder :=
@@ -117,31 +117,31 @@ Fixpoint logs (p : program) : bool :=
   end.
 
 (** A [dup] stands under a star. *)
-Fixpoint lengthens (p : program) : bool :=
+Fixpoint keeps_logging (p : program) : bool :=
   match p with
   | Filter _ | Assign _ _ | Dup => false
-  | Par p q | Seq p q | Choice _ p q => lengthens p || lengthens q
+  | Par p q | Seq p q | Choice _ p q => keeps_logging p || keeps_logging q
   | Star p => logs p
-  | Unroll p _ => lengthens p
+  | Unroll p _ => keeps_logging p
   end.
 
-Definition end_of_sequence : program := Filter (And Skip Skip).
+Definition sequence_end : program := Filter (And Skip Skip).
 
-(** The factors of a sequence, with neighbours that do not lengthen joined. *)
+(** The factors of a sequence, with neighbours that do not keep logging joined. *)
 Fixpoint chunks (p : program) : list program :=
   match p with
   | Seq p q =>
-      if lengthens p then p :: chunks q else
+      if keeps_logging p then p :: chunks q else
       match chunks q with
-      | r :: rest => if lengthens r then Seq p end_of_sequence :: r :: rest else Seq p r :: rest
-      | [] => [Seq p end_of_sequence]
+      | r :: rest => if keeps_logging r then Seq p sequence_end :: r :: rest else Seq p r :: rest
+      | [] => [Seq p sequence_end]
       end
   | Filter (And Skip Skip) => []
   | _ => [p]
   end.
 
 Fixpoint operands (p : program) : list program :=
-  match p with Par p q => p :: operands q | Filter Drop => [] | _ => [p] end.
+  match p with Par p q => p :: operands q | Filter (Or Drop Drop) => [] | _ => [p] end.
 
 Fixpoint tosses (p : program) : dist program :=
   match p with
@@ -151,7 +151,7 @@ Fixpoint tosses (p : program) : dist program :=
   end.
 
 Fixpoint lay_out (depth : nat) (p : program) : builder :=
-  match depth, lengthens p, p with
+  match depth, keeps_logging p, p with
   | S depth, true, Seq _ _ => fold_right before no_place (map (lay_out depth) (chunks p))
   | S depth, true, Par _ _ => branch (map (lay_out depth) (operands p))
   | S depth, true, Choice _ _ _ => junction Coin (relabel (lay_out depth) (tosses p))
@@ -160,17 +160,17 @@ Fixpoint lay_out (depth : nat) (p : program) : builder :=
   | _, _, _ => block p
   end.
 
-Fixpoint place_in (made : list (nat * place)) (n : nat) : place :=
+Fixpoint place_in (made : list (nat * place_kind)) (n : nat) : place_kind :=
   match made with [] => Finished | (k, x) :: rest => if Nat.eqb n k then x else place_in rest n end.
 
-Definition targets (x : place) : list nat :=
+Definition targets (x : place_kind) : list nat :=
   match x with Block _ next => [next] | Branch places => places | Coin places => support places | _ => [] end.
 
 (** Place 0 is kept for the end of a word. *)
-Definition well_made (table : nat -> place) : Prop := table O = Finished /\ forall n, ~ In O (targets (table n)).
+Definition well_made (table : nat -> place_kind) : Prop := table O = Finished /\ forall n, ~ In O (targets (table n)).
 
 (** The table of two programs, and the places at which they start. *)
-Definition table_of (depth : nat) (p q : program) : option ((nat -> place) * nat * nat) :=
+Definition table_of (depth : nat) (p q : program) : option ((nat -> place_kind) * nat * nat) :=
   let '(lower, free, made) := lay_out depth p 1%nat 2%nat in
   let '(upper, _, more) := lay_out depth q 1%nat free in
   let all := (O, Finished) :: (1%nat, Ending) :: made ++ more in
@@ -179,7 +179,7 @@ Definition table_of (depth : nat) (p q : program) : option ((nat -> place) * nat
 
 (** * The table is right *)
 
-Lemma end_is_skip : equivalent end_of_sequence skip.
+Lemma end_is_skip : equivalent sequence_end skip.
 Proof. intros n a. apply (bind_ret_left a ret). Qed.
 
 Lemma chunks_equivalent p : equivalent p (seq_all (chunks p)).
@@ -187,15 +187,15 @@ Proof.
   assert (One : forall p, equivalent p (seq_all [p])) by (intros; symmetry; apply seq_skip).
   induction p as [t| | | |p _ q IH| | |]; try apply One.
   - destruct t as [| | | |[] []|]; apply One || apply end_is_skip.
-  - cbn [chunks]. rewrite IH at 1. destruct (lengthens p); [easy|].
-    destruct (chunks q) as [|r rest]; [|destruct (lengthens r)]; cbn [seq_all fold_right];
+  - cbn [chunks]. rewrite IH at 1. destruct (keeps_logging p); [easy|].
+    destruct (chunks q) as [|r rest]; [|destruct (keeps_logging r)]; cbn [seq_all fold_right];
       now rewrite seq_assoc, ?end_is_skip, ?skip_seq.
 Qed.
 
 Lemma operands_equivalent p : equivalent p (par_all (operands p)).
 Proof.
   assert (One : forall p, equivalent p (par_all [p])) by (intros; symmetry; apply par_drop).
-  induction p as [[]| | |p _ q IH| | | |]; try apply One; try easy. now apply par_equivalent.
+  induction p as [[| | |[] []| |]| | |p _ q IH| | | |]; try apply One; try easy. now apply par_equivalent.
 Qed.
 
 Lemma tosses_blend p : blends p (fun q => q) (tosses p).
@@ -214,9 +214,9 @@ Proof.
 Qed.
 
 Section Built.
-  Variable table : nat -> place.
+  Variable table : nat -> place_kind.
 
-  Definition entered (made : list (nat * place)) : Prop := Forall (fun e => table (fst e) = snd e) made.
+  Definition entered (made : list (nat * place_kind)) : Prop := Forall (fun e => table (fst e) = snd e) made.
 
   Definition builds (b : builder) (p : program) : Prop :=
     forall next free, entered (snd (b next free)) -> lays table p (fst (fst (b next free))) next.
@@ -290,7 +290,7 @@ Section Built.
   Lemma lay_out_builds depth : forall p, builds (lay_out depth p) p.
   Proof.
     induction depth as [|depth IH]; intros p; cbn [lay_out]; [apply builds_block|].
-    destruct (lengthens p); [|apply builds_block].
+    destruct (keeps_logging p); [|apply builds_block].
     destruct p; auto using builds_block, builds_coin, builds_star, builds_unroll.
     - apply (builds_equivalent _ _ _ (operands_equivalent _)), builds_branch.
       induction (operands _); constructor; auto.

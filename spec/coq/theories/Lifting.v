@@ -300,16 +300,18 @@ Section Lifting.
   Qed.
 
   Lemma count_shown {A} (check : packet -> A -> option bool) packets proofs k :
-    (forall r proof open, check r proof = Some open ->
+    (forall r proof open, In r packets -> check r proof = Some open ->
        below_in s p q (alone r) /\ (open = false -> is_settled (alone r))) ->
     count_unsettled check packets proofs = Some k -> shown packets k.
   Proof.
     intros Sound C. assert (exists l, length l = k /\ (forall r, In r l -> below_in s p q (alone r)) /\
       forall r, In r packets -> is_settled (alone r) \/ In r l) as (l & <- & B & Each).
-    { revert proofs k C. induction packets as [|r packets IH]; intros [|x proofs] k; try easy.
+    { revert Sound proofs k C. induction packets as [|r packets IH]; intros Sound [|x proofs] k; try easy.
       - intros [= <-]. now exists [].
-      - cbn [count_unsettled]. destruct (check r x) as [open|] eqn:R; [|easy]. apply Sound in R as [B S].
-        destruct (count_unsettled _ _ _) eqn:C; intros [= <-]. apply IH in C as (l & <- & L & Each).
+      - cbn [count_unsettled]. destruct (check r x) as [open|] eqn:R; [|easy].
+        destruct (Sound r x open (or_introl eq_refl) R) as [B S].
+        destruct (count_unsettled _ _ _) eqn:C; intros [= <-].
+        destruct (IH (fun r x open I => Sound r x open (or_intror I)) _ _ C) as (l & <- & L & Each).
         exists (if open then r :: l else l). destruct open; repeat split; auto.
         + intros y [<-|]; auto.
         + intros y [<-|[|]%Each]; simpl; auto.

@@ -98,7 +98,7 @@ End Query.
 (** * A silent step *)
 
 Section Step.
-  Variables (table : nat -> place) (hint : hints).
+  Variables (table : nat -> place_kind) (hint : hints).
 
   (** The chance of each list of nodes that a silent step can leave in flight. *)
   Definition outcomes (s : node) : option (dist (list node)) :=

@@ -85,22 +85,22 @@ Proof.
 Qed.
 
 (** [h] with older packets before its oldest, and the reverse. *)
-Definition extend (older : list packet) (h : history) : history := (fst h, snd h ++ older).
+Definition with_older (older : list packet) (h : history) : history := (fst h, snd h ++ older).
 Definition peel (h : history) : option (packet * history) :=
   match rev (snd h) with [] => None | oldest :: newer => Some (oldest, (fst h, rev newer)) end.
 
-Lemma peel_extend o h : peel (extend [o] h) = Some (o, h).
-Proof. destruct h. unfold peel, extend. cbn [fst snd]. now rewrite rev_unit, rev_involutive. Qed.
+Lemma peel_extend o h : peel (with_older [o] h) = Some (o, h).
+Proof. destruct h. unfold peel, with_older. cbn [fst snd]. now rewrite rev_unit, rev_involutive. Qed.
 
 Lemma history_induction (P : history -> Prop) :
-  (forall pk, P (pk, [])) -> (forall o h, P h -> P (extend [o] h)) -> forall h, P h.
+  (forall pk, P (pk, [])) -> (forall o h, P h -> P (with_older [o] h)) -> forall h, P h.
 Proof. intros Base Step [pk l]. induction l using rev_ind; auto. now apply (Step x (pk, l)). Qed.
 
 (** No step looks at the older packets. *)
-Lemma follow_extend older w : forall h, follow w (extend older h) = option_map (extend older) (follow w h).
+Lemma follow_extend older w : forall h, follow w (with_older older h) = option_map (with_older older) (follow w h).
 Proof.
   induction w as [|[t| |] w IH]; intros h; cbn [follow]; rewrite <- ?IH; auto.
-  replace (holds t (extend older h)) with (holds t h) by now induction t; cbn [holds]; try congruence.
+  replace (holds t (with_older older h)) with (holds t h) by now induction t; cbn [holds]; try congruence.
   now destruct (holds t h).
 Qed.
 

@@ -75,13 +75,13 @@ Definition check_cone fuel (fields : list field) hint p q (packets : list packet
   else None.
 
 Section Sound.
-  Variables (s : scope) (table : nat -> place) (hint : hints) (claim : cone).
+  Variables (s : scope) (table : nat -> place_kind) (hint : hints) (claim : cone).
   Hypothesis table_ok : well_made table.
   Hypothesis listing_ok : check_listing table (ignored s) hint claim = true.
 
   Variables (p : program) (start : nat) (h : history).
   Hypothesis p_remains : remains table start (Seq p skip).
-  Hypothesis start_listed : is_listed claim (start, h) = true.
+  Hypothesis start_listed : in_cone claim (start, h) = true.
 
   Lemma chance_of_two y z :
     let x := indicator (fits (longest s) y && fits (longest s) z) *
@@ -122,7 +122,7 @@ Lemma cone_sound fuel s hint p q packets claim k :
 Proof.
   unfold check_cone. destruct (table_of _ _ _) as [[[table lower] upper]|] eqn:T; [|easy].
   apply table_of_sound in T as (Ok & P & R). destruct (check_listing _ _ _ _) eqn:L; [|easy].
-  apply count_shown. intros r mix open (Lower & Upper & Live & Less)%(start_worth _ _ _ _ Ok L). split.
+  apply count_shown. intros r mix open _ (Lower & Upper & Live & Less)%(start_worth _ _ _ _ Ok L). split.
   - apply pointwise_below; [eapply listed_gives_one; eassumption ..|]. intros z m.
     eapply reaches_le, (proj2 (chance_of_one _ _ _ _ Ok L _ _ _ R Upper z)). intros n. cbv beta.
     generalize (proj1 (chance_of_one _ _ _ _ Ok L _ _ _ P Lower z) m) (Less (spelling z)). unfold alone.

@@ -7,7 +7,7 @@ From ProbNetKAT Require Export Automaton Cases Checker.
 (** * Simulations *)
 
 Section Simulation.
-  Variables (table : nat -> place) (fields : list field) (fuel : nat).
+  Variables (table : nat -> place_kind) (fields : list field) (fuel : nat).
   Hypothesis table_ok : well_made table.
 
   (** Each pair claims that its nodes on the right spell every word that its node on the left does. *)
@@ -66,7 +66,7 @@ Qed.
 (** * Outputs of bounded length *)
 
 Section Bounded.
-  Variables (table : nat -> place) (fuel : nat).
+  Variables (table : nat -> place_kind) (fuel : nat).
   Hypothesis table_ok : well_made table.
 
   Definition after_a_letter (a : finset node) : option (finset node) :=
@@ -109,24 +109,33 @@ Section Bounded.
   Qed.
 End Bounded.
 
-(** The exact limit, where no output is longer than [max_len]. *)
-Definition check_bounded fuel (max_len : nat) hint p (a : set) (result : dist set) : bool :=
+(** On [a], [p] can output no history of more than [max_len] packets. *)
+Definition outputs_fit (fuel max_len : nat) (p : program) (a : set) : bool :=
   match table_of fuel p skip with
-  | Some (table, start, _) =>
-      spells_at_most table fuel max_len (of_list (map (pair start) (members a)))
-      && check_eval (Some max_len) None hint p a result
+  | Some (table, start, _) => spells_at_most table fuel max_len (of_list (map (pair start) (members a)))
   | None => false
   end.
+
+Lemma outputs_fit_sound fuel max_len p a h z : outputs_fit fuel max_len p a = true ->
+  mem h a = true -> can p h z -> fits (Some max_len) z = true.
+Proof.
+  unfold outputs_fit. destruct (table_of _ _ _) as [[[table start] upper]|] eqn:T; [|easy].
+  apply table_of_sound in T as (Ok & P & _). intros Short H%mem_iff C%can_then_skip.
+  apply (output_is_spelt _ [] Ok _ _ P), (at_most_sound _ _ Ok _ _ _ _ Short) in C.
+  - unfold word_of, spelling in C. rewrite rev_length in C. apply Nat.leb_le.
+    now rewrite <- (len_each (erase [])).
+  - now apply in_of_list, in_map.
+Qed.
+
+(** The exact limit, where no output is longer than [max_len]. *)
+Definition check_bounded (fuel max_len : nat) hint p (a : set) (result : dist set) : bool :=
+  outputs_fit fuel max_len p a && check_eval (Some max_len) None hint p a result.
 
 Lemma bounded_sound fuel max_len hint p a result : check_bounded fuel max_len hint p a result = true ->
   is_limit (fun n => eval n p a) result.
 Proof.
-  unfold check_bounded. destruct (table_of _ _ _) as [[[table start] upper]|] eqn:T; [|easy].
-  apply table_of_sound in T as (Ok & P & _). intros [Short L%check_eval_sound]%andb_prop.
-  eapply is_limit_same, L. intros n f. rewrite expect_push. apply eval_on_possible. intros b Can.
-  enough (clip (Some max_len) b = b) as -> by easy. apply set_ext. intros z. unfold clip. rewrite mem_select.
-  destruct (mem z b) eqn:M; auto. apply Can in M as (h & H%mem_iff & C%can_then_skip).
-  apply (output_is_spelt _ [] Ok _ _ P), (at_most_sound _ _ Ok _ _ _ _ Short) in C.
-  - unfold word_of, spelling in C. rewrite rev_length in C. apply Nat.leb_le. now rewrite <- (len_each (erase [])).
-  - now apply in_of_list, in_map.
+  intros [Short L%check_eval_sound]%andb_prop. eapply is_limit_same, L. intros n f. rewrite expect_push.
+  apply eval_on_possible. intros b Can. enough (clip (Some max_len) b = b) as -> by easy.
+  apply set_ext. intros z. unfold clip. rewrite mem_select. destruct (mem z b) eqn:M; auto.
+  apply Can in M as (h & H & C). exact (outputs_fit_sound _ _ _ _ _ _ Short H C).
 Qed.
