@@ -11,8 +11,8 @@ Inductive reason :=
 
 (** [other] and [unknown] are any values that the programs do not mention. [cap] is a length
     that no output of the lower program exceeds, on a packet. *)
-Inductive argument :=
-| Counterexample (input : set) (open : list set) (hint : hints)
+Inductive order_argument :=
+| RefutedOn (input : set) (open : list set) (hint : hints)
 | ByCases (other unknown : value) (cases : case_tree) (cap : option nat) (why : reason) (hint : hints).
 
 Fixpoint has_choice (p : program) : bool :=
@@ -27,12 +27,12 @@ Lemma no_choice_is_free p : has_choice p = false -> choice_free p = true.
 Proof. induction p; try easy; simpl; auto; intros [-> %IHp1 ->%IHp2]%orb_false_iff; easy. Qed.
 
 (** The inputs of a claim: those of one history, or all. *)
-Definition among (per_packet : bool) (a : set) : Prop := per_packet = true -> exists h, a = ⟨h⟩.
+Definition is_input (per_packet : bool) (a : set) : Prop := per_packet = true -> exists h, a = ⟨h⟩.
 
 (** An order that holds is claimed within a scope. One that fails, fails at every length together. *)
 Definition verdict (per_packet : bool) (s : scope) (p q : program) (holds : bool) : Prop :=
-  if holds then forall a, among per_packet a -> below_in s p q a
-  else exists a, among per_packet a /\ ~ below_in {| longest := None; ignored := ignored s |} p q a.
+  if holds then forall a, is_input per_packet a -> below_in s p q a
+  else exists a, is_input per_packet a /\ ~ below_in {| longest := None; ignored := ignored s |} p q a.
 
 Section Rule.
   (** [fuel] bounds each search. The theorems hold for every value. *)
@@ -56,9 +56,9 @@ Section Rule.
     end.
 
   (** Whether p ⊑ q, if the argument shows it. *)
-  Definition check_argument (arg : argument) : option bool :=
+  Definition check_argument (arg : order_argument) : option bool :=
     match arg with
-    | Counterexample input open hint =>
+    | RefutedOn input open hint =>
         if (negb per_packet || Nat.eqb (size input) 1) && check_refutation (ignored s) hint p q input open
         then Some false else None
     | ByCases other unknown cases cap why hint =>

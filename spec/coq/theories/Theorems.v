@@ -2,7 +2,7 @@
     The check script fails if any of them depends on an axiom. *)
 
 From Coq Require Import Qabs.
-From ProbNetKAT Require Import Compare Erratum Restrict Transform.
+From ProbNetKAT Require Import Arguments Compare Erratum Restrict Transform.
 
 (** * Packets *)
 
@@ -201,6 +201,78 @@ Theorem counterexample_refutes_order_of_programs : forall max_len hint p q a gen
   check_program_not_below max_len hint p q a generators = true -> ~ limit_below None p q a.
 Proof. apply program_not_below_sound. Qed.
 
+(** * Comparisons at every length
+
+    [below_in s p q a], in ProgramOrder.v, is ⟦p⟧(a) ⊑ ⟦q⟧(a) within the scope [s]. [⟨h⟩] is the set
+    of one history, and [can p h z] says that some path through [p] takes [h] to [z]. *)
+
+Theorem possible_outputs_have_positive_probability : forall fuel p h outputs,
+  possible fuel None p ⟨h⟩ = Some outputs ->
+  forall z, mem z outputs = true <-> exists n, 0 < prob (eval n p ⟨h⟩) (mem z).
+Proof.
+  intros fuel p h b P z. rewrite (possible_iff _ _ _ _ P), <- can_iff_positive.
+  setoid_rewrite mem_single. split; [now intros (x & -> & C) | eauto].
+Qed.
+
+Theorem automaton_spells_the_possible_outputs : forall fuel fields p q table start other,
+  table_of fuel p q = Some (table, start, other) ->
+  forall h w, spells table fields (start, h) w <-> exists z, can p h z /\ word_of fields z = w.
+Proof.
+  intros fuel fields p q table start other (Ok & P & _)%table_of_sound h w.
+  setoid_rewrite <- can_then_skip. split.
+  - intros S. exact (spelt_is_output _ _ Ok _ _ S _ P).
+  - intros (z & C & <-). exact (output_is_spelt _ _ Ok _ _ P _ _ C).
+Qed.
+
+Theorem accepted_cases_stand_for_all_packets : forall fuel other unknown p q cases packets s,
+  check_cases fuel other unknown p q cases = Some packets ->
+  (forall r, In r packets -> below_in s p q ⟨(r, [])⟩) -> forall h, below_in s p q ⟨h⟩.
+Proof.
+  intros fuel other unknown p q cases packets s All%(cases_cover s) B h.
+  destruct (All h) as (r & I%B & D). now apply (determines_below _ _ _ _ _ _ D).
+Qed.
+
+Theorem accepted_coupling_proves_order_on_its_packets : forall s hint p q packets moves open,
+  check_coupled s hint p q packets moves = Some open ->
+  forall r, In r packets -> below_in s p q ⟨(r, [])⟩.
+Proof. intros s hint p q packets moves open C r I. now apply (coupled_sound _ _ _ _ _ _ _ _ C), label_determines. Qed.
+
+Theorem accepted_simulation_proves_order_on_its_packets : forall fuel s p q packets pairs,
+  has_choice q = false -> check_simulation fuel (ignored s) p q packets pairs = true ->
+  forall r, In r packets -> below_in s p q ⟨(r, [])⟩.
+Proof. intros fuel s p q packets pairs Free%no_choice_is_free C. apply (simulation_sound _ _ _ _ _ _ O Free C). Qed.
+
+Theorem accepted_cone_proves_order_on_its_packets : forall fuel s hint p q packets claim live,
+  check_cone fuel (ignored s) hint p q packets claim = Some live ->
+  forall r, In r packets -> below_in s p q ⟨(r, [])⟩.
+Proof. intros fuel s hint p q packets claim live C. apply (cone_sound _ _ _ _ _ _ _ _ C). Qed.
+
+Theorem order_lifts_if_a_program_has_no_choice : forall s p q,
+  has_choice p = false \/ has_choice q = false ->
+  (forall h, below_in s p q ⟨h⟩) -> forall a, below_in s p q a.
+Proof. intros s p q [|]; apply lift_without_choice; auto using no_choice_is_free. Qed.
+
+Theorem accepted_open_set_refutes_order_of_programs : forall fields hint p q a open,
+  check_refutation fields hint p q a open = true ->
+  ~ below_in {| longest := None; ignored := fields |} p q a.
+Proof. apply refutation_sound. Qed.
+
+(** The whole rule: cases, a reason, and the lifting to all inputs; or a counterexample. *)
+Theorem accepted_argument_is_true : forall fuel one_history s p q argument holds,
+  check_argument fuel one_history s p q argument = Some holds ->
+  let allowed a := one_history = true -> exists h, a = ⟨h⟩ in
+  if holds then forall a, allowed a -> below_in s p q a
+  else exists a, allowed a /\ ~ below_in {| longest := None; ignored := ignored s |} p q a.
+Proof. exact argument_sound. Qed.
+
+Theorem accepted_bounded_limit_is_true : forall fuel max_len hint p a result,
+  check_bounded fuel max_len hint p a result = true ->
+  converges (fun n => eval n p a) result /\ is_supremum (fun n => eval n p a) result.
+Proof.
+  intros fuel max_len hint p a result L%bounded_sound. split; [|now apply limit_is_supremum].
+  apply limit_converges; auto. intros n. apply lawful_eval.
+Qed.
+
 (** * Appendix A *)
 
 Theorem appendix_a_claim_is_false : ~ μ₁ ⊑ ν₁ /\ ~ μ₂ ⊑ ν₂ /\ ~ μ₃ ⊑ ν₃.
@@ -223,6 +295,37 @@ Qed.
 
 Theorem appendix_a_no_join : forall rho, ~ is_join rho μ₁ μ₂.
 Proof. apply no_join. Qed.
+
+(** * Counts, views, expectations and networks *)
+
+From ProbNetKAT Require Import Certificate.
+
+(** Each expectation in a census is the limit of those of the approximants. *)
+Theorem accepted_census_certificate_is_true : forall s listing, check_census s listing = true ->
+  let p := census_program s in
+  let tends_to q w := tends (fun n => expect (eval n q (only (census_input s))) (sum_over w)) in
+  tends_to p (fun _ => 1) (census_count s) /\
+  forall t, census_by s = Some t ->
+    let at_head u h := u (project (table_fields t) (fst h)) in
+    (forall u, tends_to p (at_head u) (expect (head_rows t) u)) /\
+    (forall v, tends_to p (along (fun hop => v (project_hop (table_fields t) hop))) (expect (hop_rows t) v)) /\
+    forall rows, offered_rows t = Some rows ->
+      forall u, tends_to (without_last_factor p) (at_head u) (expect rows u).
+Proof. exact check_census_sound. Qed.
+
+Theorem accepted_measure_certificate_is_true : forall s hint, check_measure s hint = true -> measure_is_true s.
+Proof. exact check_measure_sound. Qed.
+
+Theorem accepted_expect_certificate_is_true : forall s hint listing,
+  check_by_loops s hint || check_by_walk s listing || check_by_endless s listing = true ->
+  expectations_are_true s.
+Proof.
+  intros s hint listing [[C|C]%orb_prop|C]%orb_prop;
+    eauto using check_by_loops_sound, check_by_walk_sound, check_by_endless_sound.
+Qed.
+
+Theorem accepted_network_certificate_is_true : forall s listing, check_network s listing = true -> network_is_true s.
+Proof. exact check_network_sound. Qed.
 
 (** * Theorems about all programs
 
@@ -259,3 +362,12 @@ Theorem refuted_law_is_false : forall fuel facts rules laws l reason,
   (forall c, In (Some c) facts -> fact_is_true c) ->
   check_laws fuel facts rules laws = true -> In (l, false, reason) laws -> ~ law_is_true l.
 Proof. intros fuel facts rules laws l reason Facts. apply (laws_sound fuel facts Facts _ _ l false). Qed.
+
+(** * Every certificate
+
+    [check_certificate] is what spec/coq/verify runs. [is_true_assertion], in Certificate.v, says
+    what each kind of statement means. *)
+
+Theorem accepted_certificate_is_true : forall assertions proofs,
+  check_certificate assertions proofs = true -> Forall is_true_assertion assertions.
+Proof. exact check_certificate_sound. Qed.
