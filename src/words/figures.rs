@@ -2,8 +2,9 @@
 
 use super::legend::Legend;
 use super::{inline, table};
+use crate::engine::certify::offered_by;
 use crate::kernel::{Amount, Basis, Count, Expectations, Expected, Field, History, Link};
-use crate::kernel::{NetworkFigures, Program, Rational, Stage, Tables, Traffic, View, Walk};
+use crate::kernel::{NetworkFigures, Program, Rational, Stage, Tables, Traffic, View};
 use crate::syntax::decimal;
 
 fn listed(fields: &[Field]) -> String {
@@ -20,12 +21,7 @@ fn stage(n: Option<u32>) -> String {
 /// The program whose outputs are what a walk offers. It is spelt out, because which factor is the
 /// last depends on brackets.
 fn offering(program: &Program, legend: &mut Legend) -> String {
-    let Walk { enter, body, offer, .. } = match Walk::of(program) {
-        Some(walk) => walk,
-        None => return "none".into(),
-    };
-    let factors = [enter, body.star()].into_iter().chain(offer);
-    legend.show(&Program::seq(factors.filter(|factor| *factor != Program::skip())))
+    offered_by(program).map_or("none".into(), |shorter| legend.show(&shorter))
 }
 
 /// The tables of a census, each from the start of a new line.

@@ -225,3 +225,31 @@ fn an_answer_that_is_too_large_to_certify_says_so_and_writes_nothing() {
     assert!(done.status == 3 && done.err.contains("too large to certify"), "{}", done.err);
     assert!(!path.exists());
 }
+
+#[test]
+fn a_load_that_is_offered_for_ever_is_certified_to_be_infinite() {
+    let folder = TempDir::new().unwrap();
+    let routing = folder.path().join("r.pnk");
+    fs::write(&routing, "sw=s1; (pt<-2 +[1/3] pt<-4) & sw=s2; pt<-3 & sw=s3; pt<-2 & sw=s4; pt<-0")
+        .unwrap();
+    let line =
+        format!("net examples/networks/4cycle.dot --pair h1 h4 --routing {}", routing.display());
+    let written = Written::by(&format!("{line} --loops"));
+    let words = written.words();
+    for link in ["sw=s2; pt=3", "sw=s3; pt=2"] {
+        assert!(words.contains(&format!("E[count({link})]\nlimit infinite\n")), "{words}");
+    }
+    let emitted = pnk(&format!("{line} --emit-program").split(' ').collect::<Vec<_>>(), "").out;
+    assert_eq!(pnk(&["check", written.0.to_str().unwrap(), "--against", "-"], emitted).status, 0);
+}
+
+#[test]
+fn a_network_certificate_leaves_out_the_approximants_that_are_too_large_and_says_so() {
+    let folder = TempDir::new().unwrap();
+    let path = folder.path().join("c").display().to_string();
+    let line = format!("net ring:4 -s walk --loss 0.1 -n 60 --limit work=1000000 --certify {path}");
+    let done = pnk(&line.split(' ').collect::<Vec<_>>(), "");
+    assert!(done.status == 0 && done.err.contains("leaves out the approximants"), "{}", done.err);
+    let stages = pnk(&["check", &path, "--json"], "").json()["statement"]["stages"].take();
+    assert_eq!((stages.as_array().unwrap().len(), &stages[0]["n"]), (1, &Value::Null));
+}

@@ -5,42 +5,41 @@ use std::path::Path;
 use super::report::Outcome;
 use crate::cli::Context;
 use crate::engine::loops::LoopQuery;
-use crate::kernel::{Certificate, ErrorKind, Packet, Result, Statement};
+use crate::kernel::{Certificate, Error, ErrorKind, Packet, Result, Statement};
 
 /// Has the kernel check the figures of `outcome`, if it has a certificate, and writes that to
-/// `path`. The revisits, and then the approximants, are left out if they are too large to certify.
+/// `path`. What is too large to certify is left out, with a note, as long as the limit remains.
 pub(in crate::cli) fn save(outcome: &Outcome, path: &Path, context: &Context) -> Result<()> {
     let Some(figures) = &outcome.analysis.certificate else { return Ok(()) };
     let Statement::Network(network) = &figures.statement else {
         unreachable!("a model's statement")
     };
-    let note = |text: &str| context.remark("note", format_args!("{}: {text}", outcome.name));
-    if outcome.analysis.offered.contains(&None) {
-        note("the certificate leaves out the offered loads that are infinite");
-    }
-    let fits = |what: &str, saved: Result<()>| match saved {
-        Err(error) if matches!(error.kind(), ErrorKind::Limit(_)) => {
-            note(&format!("the certificate leaves out the {what}: {error}"));
-            Ok(false)
+    let engine = &context.engine;
+    let leave_out = |what: &str, error: Error| match error.kind() {
+        ErrorKind::Limit(_) => {
+            let text = format_args!("{}: the certificate leaves out {what}: {error}", outcome.name);
+            context.remark("note", text);
+            Ok(None)
         }
-        saved => saved.map(|()| true),
+        _ => Err(error),
     };
+    let (start, switch) = (Packet::default(), LoopQuery::default().switch);
+    let revisits = outcome.hazards.as_ref().map_or(Ok(None), |hazards| {
+        engine.certify_revisits(&network.program, &[(&start, &hazards.revisits)], &switch)
+    });
+    let revisits = revisits.or_else(|error| leave_out("the revisits", error))?;
+    let endless = engine
+        .certify_endless_offers(network)
+        .or_else(|error| leave_out("the infinite loads", error))?;
 
-    if let Some(hazards) = &outcome.hazards {
-        let (start, switch) = (Packet::default(), LoopQuery::default().switch);
-        let revisits = context.engine.certify_revisits(
-            &network.program,
-            &[(&start, &hazards.revisits)],
-            &switch,
-        );
-        let both = revisits
-            .map(|revisits| Certificate::all([figures.clone()].into_iter().chain(revisits)));
-        if fits("revisits", both.and_then(|both| context.save_certificate(&both, path)))? {
-            return Ok(());
-        }
-    }
-    if network.stages.len() > 1 && fits("approximants", context.save_certificate(figures, path))? {
-        return Ok(());
+    // The parts, in the order in which they are given up from the end.
+    let mut parts = vec![("the approximants", figures.clone())];
+    parts.extend(endless.map(|part| ("the infinite loads", part)));
+    parts.extend(revisits.map(|part| ("the revisits", part)));
+    while parts.len() > usize::from(network.stages.len() == 1) {
+        let all = Certificate::all(parts.iter().map(|(_, part)| part.clone()));
+        let Err(error) = context.save_certificate(&all, path) else { return Ok(()) };
+        leave_out(parts.pop().expect("there is a part").0, error)?;
     }
     let mut limit = network.clone();
     limit.stages.retain(|stage| stage.n.is_none());

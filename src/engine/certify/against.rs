@@ -1,5 +1,6 @@
 //! Whether a statement is about the programs that a user has in mind.
 
+use super::offered_by;
 use crate::engine::loops::monitored_field;
 use crate::kernel::{Error, Program, Result, Statement};
 
@@ -8,8 +9,10 @@ impl Statement {
     /// of them. Programs must have the same syntax tree: their names and layout do not matter.
     pub fn is_about(&self, programs: &[(String, Program)]) -> Result<()> {
         let concerns = |part: &Self, p: &Program| {
-            let monitors = matches!(part, Self::Expect(t) if monitored_field(p, t).is_some());
-            part.subjects().contains(&p) || (monitors && self.parts().len() > 1)
+            // A network's revisits and endless offers are stated of programs that are made from it.
+            let derived = matches!(part, Self::Expect(table)
+                if monitored_field(p, table).is_some() || offered_by(p).as_ref() == Some(&table.program));
+            part.subjects().contains(&p) || derived
         };
         let subjects = self.subjects();
         if let Some((name, _)) = programs.iter().find(|(_, p)| !subjects.contains(&p)) {

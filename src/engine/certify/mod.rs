@@ -1,7 +1,10 @@
 //! Finds the proofs of answers that are already known: views of a distribution, and expectations.
 
 mod against;
+mod offered;
 mod walk;
+
+pub(crate) use offered::offered_by;
 
 use super::Engine;
 use crate::kernel::{Amount, Certificate, Dist, Error, ErrorKind, Expectations, Expected, Program};

@@ -16,6 +16,9 @@ use crate::kernel::error::require;
 use crate::kernel::{Budget, Count, Dist, Error, Fraction, History, Packet, Program, Result};
 use crate::kernel::{Tables, WalkState};
 
+/// The steps that a term of a sum costs, however short its numbers are.
+const TERM_COST: usize = 32;
+
 /// A number for each state.
 type Vector = Vec<Fraction>;
 
@@ -44,8 +47,12 @@ impl<'a> Census<'a> {
             let gives = census.trapped(&course.exits).next().is_some();
             require(!gives, "a trap has an output")?;
         }
+        let terms = stages.iter().flatten().map(|n| *n as usize).fold(0, usize::saturating_add);
         let rounds = stages.into_iter().flatten().max().map_or(0, |n| n as usize + 1);
         budget.hold(rounds, rounds.saturating_mul(course.states.len()))?;
+        // Each approximant has a term for each round of each move.
+        let moves = course.moves.iter().flatten().count().max(1);
+        budget.spend(terms.saturating_mul(moves).saturating_mul(TERM_COST))?;
         let (once, zeros) = (Fraction::from(&1.into()), census.zeros());
         for _ in 0..rounds {
             let at = match census.at.last() {
