@@ -20,10 +20,7 @@ mod measure;
 
 pub use budget::Budget;
 pub use checker::automaton::State;
-pub use checker::certificate::{
-    Certificate, Chain, Count, Evidence, Hop, LoopProof, Proof, Relation, Scope, Settled,
-    Statement, Tables, Transient, WalkState,
-};
+pub use checker::certificate::{Certificate, Proof, Statement};
 pub use checker::compare::argument::{Argument, Cone, ConeState, Generator, Reason, Sparse, Split};
 pub use checker::expectations::{Amount, Expectations, Expected};
 pub use checker::law::View;
@@ -31,6 +28,9 @@ pub use checker::logic::deduction::Deduction;
 pub use checker::logic::rule::{Rule, Sequent, Step};
 pub use checker::logic::theory::{Claim, Derivation, Finding, Justification, Law, Named};
 pub use checker::network::{Link, NetworkFigures, Stage, Traffic};
+pub use checker::parts::{
+    Chain, Count, Evidence, Hop, LoopProof, Relation, Scope, Settled, Tables, Transient, WalkState,
+};
 pub use checker::theorem::{Theorem, check};
 pub use error::{Error, ErrorKind, Result};
 pub use language::program::{Kind, Program};

@@ -340,3 +340,26 @@ fn a_conjunction_needs_a_proof_of_each_part() {
     let nested = [(statements, json!([both["statement"]])), (proofs, json!([both["proof"]]))];
     assert_rejected(&forged(&both, &nested), "does not fit");
 }
+
+#[test]
+fn a_bound_on_histories_serves_only_if_no_output_passes_it() {
+    // The chains are those of the restriction to two packets.
+    let bounded = |text: &str, value: &str| {
+        let mut table = Expectations::new(program(text), vec![LENGTH]);
+        table.max_len = Some(2);
+        table.push(Dist::dirac(HistorySet::initial()), None, vec![Amount::Finite(number(value))]);
+        let mut certificate = json!(quick().certify_expectations(&table).unwrap());
+        check(&certificate).unwrap();
+        certificate["statement"]["max_len"] = Value::Null;
+        certificate["proof"] =
+            json!({"bounded": {"max_len": 2, "loops": certificate["proof"]["loops"]}});
+        certificate
+    };
+    let short = bounded("dup & (f<-1; dup)*; f=0", "3");
+    check(&short).unwrap();
+    assert_rejected(&bounded("dup*", "3"), "longer history");
+    // An approximant is not cut.
+    let approximant =
+        [("/statement/program", json!(program("dup*"))), ("/statement/rows/0/n", json!(2))];
+    assert_rejected(&forged(&short, &approximant), "another expected value");
+}

@@ -8,7 +8,7 @@ pub(crate) use offered::offered_by;
 
 use super::Engine;
 use crate::kernel::{Amount, Certificate, Dist, Error, ErrorKind, Expectations, Expected, Program};
-use crate::kernel::{Proof, Query, Result, Run, Semantics, Statement, View};
+use crate::kernel::{History, HistorySet, Proof, Query, Result, Run, Semantics, Statement, View};
 use crate::limits::with_stack;
 
 impl Certificate {
@@ -172,7 +172,20 @@ impl Engine {
     fn chains<'a>(&self, run: &Run, inputs: impl IntoIterator<Item = &'a Dist>) -> Result<Proof> {
         let sets = inputs.into_iter().flat_map(Dist::support);
         let runs: Vec<_> = sets.map(|a| (&run.program, a.clone())).collect();
-        self.loop_proofs(&runs, run.semantics).map(Proof::Loops)
+        match self.loop_proofs(&runs, run.semantics) {
+            // A loop can `dup` for ever, but perhaps no long history is output.
+            Err(error) if error.kind() == ErrorKind::Unbounded => {
+                let mut max_len = 0;
+                for (p, a) in &runs {
+                    let law = self.eval(p, a, run.semantics)?;
+                    let lengths = law.support().flat_map(HistorySet::iter).map(History::len);
+                    max_len = lengths.fold(max_len, usize::max);
+                }
+                let loops = self.loop_proofs(&runs, Semantics::restricted(max_len))?;
+                Ok(Proof::Bounded { max_len, loops })
+            }
+            loops => loops.map(Proof::Loops),
+        }
     }
 }
 

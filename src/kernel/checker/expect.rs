@@ -10,8 +10,8 @@ use super::census::{Census, Table};
 use super::expectations::weight;
 use super::walk::{Course, Memory};
 use crate::kernel::error::require;
-use crate::kernel::{Amount, Budget, Error, Expectations, Expected, Fraction, History, HistorySet};
-use crate::kernel::{LoopProof, Packet, Program, Proof, Query, Rational, Result, Semantics};
+use crate::kernel::{Amount, Budget, Expectations, Expected, Fraction, History, HistorySet};
+use crate::kernel::{Packet, Program, Proof, Query, Rational, Result, Semantics};
 use crate::kernel::{WalkState, Weight, satisfies};
 
 impl Expectations {
@@ -27,26 +27,19 @@ impl Expectations {
         let tests = self.asked().flat_map(Query::predicates).all(Program::is_predicate);
         require(tests, "a query tests what is not a predicate")?;
         let found = match proof {
-            Proof::Loops(loops) => {
-                self.rows.iter().map(|row| self.evaluate(row, loops, budget)).collect()
-            }
             Proof::Walk(states) => self.count(states, budget),
             Proof::Endless(states) => self.diverge(states, budget),
-            _ => Err(Error::rejected("this kind of proof does not fit the statement")),
+            _ => self.rows.iter().map(|row| self.evaluate(row, proof, budget)).collect(),
         }?;
         let claimed = self.rows.iter().map(|row| &row.values);
         require(claimed.eq(&found), "a query has another expected value")
     }
 
     /// The values of a row, from the output distribution.
-    fn evaluate(
-        &self,
-        row: &Expected,
-        loops: &[LoopProof],
-        budget: &Budget,
-    ) -> Result<Vec<Amount>> {
+    fn evaluate(&self, row: &Expected, proof: &Proof, budget: &Budget) -> Result<Vec<Amount>> {
         let semantics = Semantics { n: row.n, max_len: self.max_len };
-        let mu = self.sight().run(&self.program, &row.input, semantics).law(loops, budget)?;
+        let mu =
+            self.sight().run(&self.program, &row.input, semantics).law(proof.chains()?, budget)?;
         let packets = mu.support().flat_map(HistorySet::iter).map(History::len);
         self.pay(packets.sum::<usize>() + mu.len(), budget)?;
         let admitted: Vec<_> = mu.iter().filter(|(a, _)| self.admits(a)).collect();

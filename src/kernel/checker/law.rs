@@ -10,6 +10,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::bounded;
 use crate::kernel::error::require;
 use crate::kernel::{Basis, Budget, Checker, Dist, Field, History, HistorySet, Kind, LoopProof};
 use crate::kernel::{Monad, Program, Rational, Result, Semantics, zeta};
@@ -88,12 +89,22 @@ pub(crate) struct Run {
 }
 
 impl Run {
-    /// The output distribution.
-    pub(super) fn law(&self, loops: &[LoopProof], budget: &Budget) -> Result<Dist> {
-        let mut checker = Checker::reading(loops, self.semantics, budget);
+    /// The output distribution. With a `bound`, the limit is shown to have no longer history, and
+    /// the chains are those of its restriction.
+    pub(super) fn law(&self, (loops, bound): Chains<'_>, budget: &Budget) -> Result<Dist> {
+        let mut semantics = self.semantics;
+        if let Some(max_len) = bound.filter(|_| semantics == Semantics::LIMIT) {
+            let short = |a| bounded::check(&self.program, a, max_len, budget);
+            self.input.support().try_for_each(short)?;
+            semantics = Semantics::restricted(max_len);
+        }
+        let mut checker = Checker::reading(loops, semantics, budget);
         self.input.then(budget, |a| checker.run(&self.program, a))
     }
 }
+
+/// The proof of an evaluation: the stars that it meets, and perhaps a bound on its histories.
+pub(super) type Chains<'a> = (&'a [LoopProof], Option<usize>);
 
 /// `p` with `skip` for each `dup`. `done` holds the results so far, by address.
 fn without_dup(p: &Program, done: &mut BTreeMap<usize, Program>) -> Program {

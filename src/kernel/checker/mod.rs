@@ -3,6 +3,7 @@
 //! | file | what it defines |
 //! |---|---|
 //! | `certificate` | what can be stated, and the shape of its proof |
+//! | `parts` | the parts of those that several rules read |
 //! | `theorem` | `check`, the only source of a `Theorem` |
 //! | `wire` | the `serde` forms, which validate what they read |
 //! | `visits` | the rule for a finite Markov chain |
@@ -32,6 +33,7 @@ pub(super) mod iteration;
 pub(super) mod law;
 pub(super) mod logic;
 pub(super) mod network;
+pub(super) mod parts;
 pub(super) mod possible;
 pub(super) mod theorem;
 mod visits;

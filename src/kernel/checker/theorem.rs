@@ -120,12 +120,9 @@ fn establish(statement: &Statement, proof: &Proof, budget: &Budget) -> Result<()
         (Statement::Census { program, input, count, tables }, Proof::Walk(states)) => {
             census::check(program, input, count, tables.as_ref(), states, budget)
         }
-        (
-            &Statement::Measure { ref program, ref input, n, max_len, ref view },
-            Proof::Loops(loops),
-        ) => {
+        (&Statement::Measure { ref program, ref input, n, max_len, ref view }, proof) => {
             let run = view.sight().run(program, input, Semantics { n, max_len });
-            view.check(&run.law(loops, budget)?, budget)
+            view.check(&run.law(proof.chains()?, budget)?, budget)
         }
         (Statement::Expect(table), proof) => table.check(proof, budget),
         (Statement::Network(figures), Proof::Walk(states)) => figures.check(states, budget),
