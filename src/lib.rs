@@ -17,6 +17,8 @@
 //! | to | start at |
 //! |---|---|
 //! | evaluate, take expectations, order distributions, compare programs | [`Engine`] |
+//! | condition on an event, take marginals and distributions of queries, or sample | [`ask`] |
+//! | write a model for PRISM or Storm | [`export`] |
 //! | read and print programs, sets and distributions | [`syntax`] |
 //! | read what is trusted, or work with measures directly | [`kernel`] |
 //! | test the paper's theorems, or your own Markov kernel or conjecture | [`laws`] |
@@ -41,12 +43,16 @@
 pub mod algebra;
 #[cfg(feature = "testing")]
 pub mod arbitrary;
+pub mod ask;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 pub mod engine;
 pub mod explain;
+mod explain;
+pub mod export;
 mod files;
+mod flow;
 pub mod kernel;
 #[cfg(feature = "testing")]
 pub mod laws;

@@ -6,10 +6,11 @@ use serde::de::{self, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value as Json;
 
-use crate::engine::{Comparison, Order, Transform, Witness};
+use crate::ask::Question;
+use crate::engine::{Comparison, Limit, Order, Query, Transform, Witness};
 use crate::kernel::{Basis, Dist, Error, ErrorKind, History, HistorySet, Move, OpenSet};
 use crate::kernel::{Program, Relation, Result, Scope, Semantics};
-use crate::syntax::{Definitions, parse_certificate, parse_json, parse_source};
+use crate::syntax::{Definitions, Names, parse_certificate, parse_json, parse_source};
 use crate::{Engine, Source};
 
 /// Answers each line of `requests` on `answers`, in order, until the input ends. A bad request gets
@@ -63,6 +64,8 @@ pub(crate) enum Answer {
         open: OpenSet,
     },
     Transform(Transform),
+    /// An answer that the library has already put in its form.
+    Other(Json),
     Comparison {
         relation: Relation,
         exact: bool,
@@ -191,6 +194,33 @@ fn answer(engine: &Engine, source: &Source) -> Result<Answer> {
                 )?,
             })
         }
+        Some("expect") => {
+            request!(source, limits, keys, {
+                program: Written, query: Option<String>, given: Option<String>,
+                input: Option<HistorySet>, n: Option<u32>, max_len: Option<usize>
+            });
+            let (program, names) = match program {
+                Written::Tree(program) => (program, Names::default()),
+                Written::Text(text) => {
+                    let parsed = parse_source(
+                        &Source::new("<program>", &text),
+                        &Definitions::new(),
+                        limits,
+                    )?;
+                    (parsed.program()?, parsed.names())
+                }
+            };
+            let query = Query::parse_with(query.as_deref().unwrap_or("nonempty"), &names, limits)?;
+            let event = given.map(|text| Query::parse_event(&text, &names, limits)).transpose()?;
+            let question =
+                Question::new(program).on(Dist::dirac(input.unwrap_or_else(HistorySet::initial)));
+            let question = question.given(event).under(Semantics { n, max_len });
+            let mean = engine.mean(&question, &query)?;
+            match mean.limit {
+                Limit::Unknown(reason) if n.is_none() => Err(reason),
+                _ => Ok(Answer::Other(mean.json(&question))),
+            }
+        }
         Some("order") => {
             request!(source, limits, keys, { left: Dist, right: Dist });
             engine.order(&left, &right).map(Answer::order)
@@ -222,6 +252,8 @@ fn answer(engine: &Engine, source: &Source) -> Result<Answer> {
                 Err(e) => Err(e),
             }
         }
-        _ => Err(Error::input("`op` must be eval, order, restrict, transform, compare or check")),
+        _ => Err(Error::input(
+            "`op` must be eval, expect, order, restrict, transform, compare or check",
+        )),
     }
 }

@@ -1,98 +1,121 @@
 //! `pnk expect`.
 
-use serde_json::{Value, json};
+use std::path::PathBuf;
+
+use serde_json::json;
 
 use super::inputs::ProgramArgs;
+use super::question::{QUERIES, QuestionArgs, or_sample, queries, title, warn, with_decimal};
 use super::table::{readable, table};
 use super::{Context, Verdict};
-use crate::engine::{Expectation, Limit, Query};
-use crate::kernel::{Rational, Result, Semantics};
+use crate::ask::{Mean, Question};
+use crate::engine::Limit;
+use crate::kernel::{Rational, Result};
 
-/// Compute the expected value of a query, at each approximant and in the limit
+/// Compute the expected values of queries, at each approximant and in the limit
 #[derive(clap::Args)]
-#[command(after_help = "\
-Queries:
-  nonempty             1 if any history is output
-  size                 the number of histories
-  count(PREDICATE)     the number of histories whose head matches
-  path-length          the sum of the paper's path length, length/2 + 1
-  crossings(FROM, TO)  how often a packet matching FROM is directly followed by one matching TO
-  contains(SET)        1 if the output includes SET, that is, lies in B_SET
-  average(QUERY)       the mean over the histories of one of the four sums; not monotone
+#[command(after_help = format!("{QUERIES}
 
-Example:
-  pnk expect examples/ecmp.pnk -q 'crossings(sw=1, sw=2)' -n 3")]
+Examples:
+  pnk expect examples/ecmp.pnk -q 'crossings(sw=1, sw=2)' -n 3
+  pnk expect examples/bayes.pnk -q 'exists(rain=1)' --given wet=1"))]
 pub(super) struct Args {
     #[command(flatten)]
     program: ProgramArgs,
-    /// The query; its predicates may use the program's names
+    /// A query, whose predicates may use the program's names; give it again for more
     #[arg(short, long, default_value = "nonempty")]
-    query: String,
-    /// The input, as for `pnk eval`
-    #[arg(short, long, value_name = "SET")]
-    input: Option<String>,
+    query: Vec<String>,
+    #[command(flatten)]
+    question: QuestionArgs,
     /// Show the approximants 0 to N [default: 5 for a program with a star, and none otherwise]
     #[arg(short, value_name = "N")]
     n: Option<u32>,
     /// Show only the limit
     #[arg(long, conflicts_with = "n")]
     only_limit: bool,
-    /// Let the query see only the histories of at most L packets
-    #[arg(long, value_name = "L")]
-    max_len: Option<usize>,
+    /// Have the kernel check the values, and write the certificate to OUT
+    #[arg(long, value_name = "OUT")]
+    certify: Option<PathBuf>,
 }
 
 pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
-    let (program, names) = context.program_and_names(&args.program.source(context)?)?;
-    let query = Query::parse(&args.query, &names, context.limits())?;
+    let (program, names) = context.model(&args.program.source(context)?)?;
+    let queries = queries(&args.query, &names, context)?;
     let n = args.n.or((program.has_star() && !args.only_limit).then_some(5));
-    let semantics = Semantics { n, max_len: args.max_len };
-    let input = context.input(args.input.as_deref())?;
-    for field in query.unset_fields(&program, &input) {
-        context.remark(
-            "warning",
-            format_args!(
-                "neither the program nor the input has the field `{field}`, so it is always 0"
-            ),
-        );
+    let question =
+        &args.question.about((program, &names), args.question.input(context)?, n, context)?;
+    warn(question.warnings(&queries, &[]), context);
+    let means = queries.iter().map(|query| context.engine.mean(question, query));
+    let means = means.collect::<Result<Vec<_>>>().map_err(or_sample)?;
+    remarks(&means, question, context)?;
+    if let Some(path) = &args.certify {
+        context.save_certificate(&context.engine.certify_means(question, &means)?, path)?;
     }
-    let Expectation { approximants, limit } =
-        context.engine.expect(&program, &input, &query, semantics)?;
-
-    let row = |name: String, value: &Rational| vec![name, readable(value), value.to_string()];
-    let mut rows = vec![vec!["n".into(), "decimal".into(), format!("E[{query}]")]];
-    rows.extend(approximants.iter().enumerate().map(|(n, value)| row(n.to_string(), value)));
-    let (last, value) = match &limit {
-        Limit::Exact(value) => (row("limit".into(), value), json!(value)),
-        Limit::Infinite => (vec!["limit".into(), "infinite".into()], json!("infinite")),
-        Limit::Unknown(reason) if approximants.is_empty() => return Err(reason.clone()),
-        Limit::Unknown(reason) => {
-            context.remark("note", format_args!("the limit was not computed: {reason}"));
-            (vec!["limit".into(), "unknown".into()], Value::Null)
-        }
+    let json = match &means[..] {
+        [only] => only.json(question),
+        _ => json!({"queries": means.iter().map(|mean| mean.json(question)).collect::<Vec<_>>()}),
     };
-    rows.push(last);
-    if let Some(max) = args.max_len {
+    context.answer(&json, || text(&means, question)).map(|()| Verdict::Yes)
+}
+
+/// Says what the values leave out. It is an error if a query has no value at all.
+fn remarks(means: &[Mean], question: &Question, context: &Context) -> Result<()> {
+    for mean in means {
+        let of = if means.len() > 1 { format!(" of `{}`", mean.query) } else { String::new() };
+        if let Limit::Unknown(reason) = &mean.limit {
+            let reason = or_sample(reason.clone());
+            if mean.approximants.is_empty() {
+                return Err(reason);
+            }
+            context.remark("note", format_args!("the limit{of} was not computed: {reason}"));
+        }
+        if !mean.query.is_monotone() && !mean.approximants.is_empty() {
+            let note =
+                "is not monotone, so its approximants need not rise or converge to the limit";
+            context.remark("note", format_args!("the query `{}` {note}", mean.query));
+        }
+    }
+    if let Some(max) = question.semantics.max_len {
         context
             .remark("note", format_args!("the query sees only histories of length at most {max}"));
     }
-    if !query.is_monotone() {
-        context.remark("note", "this query is not monotone, so its approximants need not rise or converge to the limit");
-    }
-    let approximants: Vec<_> =
-        approximants.iter().enumerate().map(|(n, value)| json!({"n": n, "value": value})).collect();
-    let json = json!({
-        "query": query.to_string(), "monotone": query.is_monotone(), "max_len": args.max_len,
-        "approximants": approximants, "limit": value,
-    });
-    let text = || match &limit {
-        Limit::Exact(value) if rows.len() == 2 && readable(value) == value.to_string() => {
-            format!("E[{query}] = {value}")
+    Ok(())
+}
+
+fn text(means: &[Mean], question: &Question) -> String {
+    let line = |mean: &Mean| match &mean.limit {
+        Limit::Exact(value) => {
+            format!("{} = {}", title(&mean.query, question), with_decimal(value))
         }
-        Limit::Exact(value) if rows.len() == 2 => {
-            format!("E[{query}] = {value} ({})", readable(value))
-        }
-        _ => table(&rows),
+        _ => format!("{} is infinite", title(&mean.query, question)),
     };
-    context.answer(&json, text).map(|()| Verdict::Yes)
+    let mut lines: Vec<_> = match question.semantics.n {
+        Some(n) => vec![table(&rows(means, question, n as usize))],
+        None => means.iter().map(line).collect(),
+    };
+    if let Some((event, chance)) =
+        question.given.as_ref().zip(means.iter().find_map(|m| m.evidence.as_ref()))
+    {
+        lines.push(format!("P[{event}] = {}", with_decimal(chance)));
+    }
+    lines.join("\n")
+}
+
+/// A row for each approximant and one for the limit, with two columns for each query.
+fn rows(means: &[Mean], question: &Question, last: usize) -> Vec<Vec<String>> {
+    let row = |name: String, cells: &dyn Fn(&Mean) -> [String; 2]| {
+        [name].into_iter().chain(means.iter().flat_map(cells)).collect()
+    };
+    let number = |value: &Rational| [readable(value), value.to_string()];
+    let word = |word: &str| [word.into(), String::new()];
+    let approximant = |n: usize| {
+        row(n.to_string(), &|mean| mean.approximants[n].as_ref().map_or(word("undefined"), number))
+    };
+    let limit = row("limit".into(), &|mean| match &mean.limit {
+        Limit::Exact(value) => number(value),
+        Limit::Infinite => word("infinite"),
+        Limit::Unknown(_) => word("unknown"),
+    });
+    let head = row("n".into(), &|mean| ["decimal".into(), title(&mean.query, question)]);
+    [head].into_iter().chain((0..=last).map(approximant)).chain([limit]).collect()
 }

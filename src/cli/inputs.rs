@@ -89,9 +89,14 @@ impl RunArgs {
 
     /// Says on standard error that a result is not the whole exact limit, if so.
     pub fn label(&self, context: &Context) {
-        if self.n.is_some() || self.max_len.is_some() {
-            context.remark("note", format_args!("computed from {}", describe(self.semantics())));
-        }
+        label(self.semantics(), context);
+    }
+}
+
+/// Says on standard error that a result is not the whole exact limit, if so.
+pub(super) fn label(semantics: Semantics, context: &Context) {
+    if semantics != Semantics::LIMIT {
+        context.remark("note", format_args!("computed from {}", describe(semantics)));
     }
 }
 

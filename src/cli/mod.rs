@@ -7,16 +7,21 @@ mod compare;
 mod conform;
 mod conjecture;
 mod context;
+mod distribution;
 mod eval;
 mod expect;
 mod explain;
+mod export;
 mod inputs;
 mod laws;
 mod loops;
 mod measures;
 mod net;
 mod paper;
+mod question;
 mod repl;
+mod sample;
+mod sweep;
 mod table;
 mod tutorial;
 
@@ -65,6 +70,11 @@ struct Cli {
 enum Command {
     Eval(eval::Args),
     Expect(expect::Args),
+    Distribution(distribution::Args),
+    Sweep(sweep::Args),
+    Sample(sample::Args),
+    Expand(export::ExpandArgs),
+    Export(export::Args),
     Order(measures::OrderArgs),
     Compare(compare::Args),
     Restrict(measures::RestrictArgs),
@@ -150,6 +160,11 @@ fn run(command: Command, context: &Context) -> Result<Verdict> {
     match command {
         Command::Eval(args) => eval::run(args, context),
         Command::Expect(args) => expect::run(args, context),
+        Command::Distribution(args) => distribution::run(args, context),
+        Command::Sweep(args) => sweep::run(args, context),
+        Command::Sample(args) => sample::run(args, context),
+        Command::Expand(args) => export::expand(args, context),
+        Command::Export(args) => export::run(args, context),
         Command::Order(args) => measures::order(args, context),
         Command::Compare(args) => compare::run(args, context),
         Command::Restrict(args) => measures::restrict(args, context),

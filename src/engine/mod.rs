@@ -14,6 +14,7 @@ pub(crate) mod loops;
 pub(crate) mod number;
 mod order;
 mod query;
+pub(crate) mod sample;
 mod solve;
 mod star;
 mod store;

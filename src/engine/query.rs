@@ -1,12 +1,10 @@
 //! Queries as text, and what can be told of one without running it.
 
-use std::collections::BTreeSet;
 use std::fmt;
 
 use crate::Limits;
-use crate::kernel::{Field, History, HistorySet, Packet, Program, Query, Result, Sign, Weight};
+use crate::kernel::{Query, Result, Sign, Weight};
 use crate::syntax::{Definitions, Names, parse_question};
-use crate::tree::mentions;
 
 impl Query {
     /// Whether the value never falls as the set grows. Then the query is Scott-continuous, and its
@@ -37,15 +35,6 @@ impl Query {
     /// Reads a query that is 0 or 1. A predicate `t` stands for `exists(t)`.
     pub fn parse_event(text: &str, known: &Names, limits: &Limits) -> Result<Self> {
         parse_question(text, true, known, limits)
-    }
-
-    /// The fields that the query tests, and that neither `program` nor `input` mentions.
-    pub(crate) fn unset_fields(&self, program: &Program, input: &HistorySet) -> Vec<Field> {
-        let given = input.iter().flat_map(History::iter).flat_map(Packet::iter);
-        let known: BTreeSet<_> =
-            given.map(|(f, _)| f.clone()).chain(mentions([program]).into_keys()).collect();
-        let tested = mentions(self.predicates());
-        tested.into_keys().filter(|field| !known.contains(field)).collect()
     }
 }
 

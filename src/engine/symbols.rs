@@ -4,7 +4,7 @@ use dashu_ratio::RBig;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use crate::kernel::{Field, Packet, Value};
+use crate::kernel::{Field, Packet, Program, Value};
 
 /// Numbers its members from 0, in the order in which they came.
 pub(crate) type Interner<T> = IndexSet<T, FxBuildHasher>;
@@ -39,6 +39,12 @@ impl Symbols {
     /// How many values each field has.
     pub fn sizes(&self) -> impl Iterator<Item = usize> {
         self.values.iter().map(Interner::len)
+    }
+
+    /// `field <- value`.
+    pub fn assignment(&self, field: u32, value: u32) -> Program {
+        let value = self.values[field as usize][value as usize].clone();
+        Program::set(self.fields[field as usize].clone(), value)
     }
 
     pub fn packet(&self, entries: impl Iterator<Item = (u32, u32)>) -> Packet {

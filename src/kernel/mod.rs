@@ -53,7 +53,7 @@ pub(crate) use checker::compare::cases::deciding_inputs;
 pub(crate) use checker::compare::couplings::labelled_semantics;
 pub(crate) use checker::cut::Cut;
 pub(crate) use checker::iteration::Checker;
-pub(crate) use checker::law::Run;
+pub(crate) use checker::law::{Run, Sight};
 pub(crate) use checker::logic::coupling::Sum;
 pub(crate) use checker::walk::{Memory, Walk};
 pub(crate) use language::query::satisfies;

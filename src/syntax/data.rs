@@ -59,6 +59,17 @@ pub fn parse_dist(source: &Source, limits: &Limits) -> Result<Dist> {
     Dist::new(outcomes).map_err(|cause| cause.at(&source.name))
 }
 
+/// Reads a distribution, or a set as the distribution that always gives it.
+pub fn parse_input(source: &Source, limits: &Limits) -> Result<Dist> {
+    let mut at = Cursor::new(source, limits);
+    let _ = at.eat(Token::OpenSquare);
+    let key = at.eat(Token::OpenCurly) && ["\"p\"", "\"set\"", "\"dist\""].contains(&at.text());
+    match key || Cursor::new(source, limits).token == Token::Number {
+        true => parse_dist(source, limits),
+        false => parse_set(source, limits).map(Dist::dirac),
+    }
+}
+
 /// Whether `source` starts as a distribution does, and as no program can.
 pub(crate) fn is_dist(source: &Source, limits: &Limits) -> bool {
     matches!(

@@ -22,12 +22,13 @@ mod scalar;
 pub(crate) mod spelling;
 pub(crate) mod theorem;
 
-pub use data::{parse_dist, parse_histories, parse_set};
+pub use data::{parse_dist, parse_histories, parse_input, parse_set};
 pub use json::{parse_certificate, parse_json};
-pub use model::{Parsed, parse_model, parse_source};
+pub use model::{Parsed, parse_fields, parse_model, parse_source};
 pub use names::{Definitions, Names};
 pub use number::parse_number;
 pub use parser::Options;
+pub use print::print_expanded;
 
 pub(crate) use data::is_dist;
 pub(crate) use json::is_tree;

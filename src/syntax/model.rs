@@ -8,7 +8,7 @@ use super::lexer::Token;
 use super::names::{Definitions, Names};
 use super::parser::{Options, Parser};
 use super::theorem::TheoremItem;
-use crate::kernel::{Program, Query, Result};
+use crate::kernel::{Field, Program, Query, Result};
 use crate::{Limits, Source};
 
 /// What a source holds.
@@ -107,4 +107,12 @@ pub(crate) fn parse_question(
     let mut parser = Parser::new(&source, known, &options, limits);
     let asked = if event { parser.lone_event()? } else { parser.lone_query()? };
     parser.at.expect(Token::End, "the end").map(|()| asked)
+}
+
+/// Reads fields with commas between them, such as `sw, up[0..3]`.
+pub fn parse_fields(text: &str, known: &Names, limits: &Limits) -> Result<Vec<Field>> {
+    let (source, options) = (Source::new("<fields>", text), Options::default());
+    let mut parser = Parser::new(&source, known, &options, limits);
+    let fields = parser.fields()?;
+    parser.at.expect(Token::End, "`,` or the end").map(|()| fields)
 }

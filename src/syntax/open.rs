@@ -63,13 +63,6 @@ impl Amount {
             _ => 1,
         }
     }
-
-    fn probability(&self) -> Option<Result<Prob>> {
-        match self {
-            Self::Known(r) => Some(Prob::new(r.clone())),
-            _ => None,
-        }
-    }
 }
 
 impl From<Program> for Open {
@@ -177,21 +170,31 @@ impl Open {
     }
 
     pub(super) fn choice(weight: Amount, p: Self, q: Self) -> Result<Self> {
-        Ok(match (weight.probability().transpose()?, p, q) {
-            (Some(r), Self::Closed(p), Self::Closed(q)) => Program::choice(r, p, q).into(),
-            (_, p, q) => Self::free(Shape::Choice(weight, p, q)),
+        Ok(match (weight, p, q) {
+            (Amount::Known(r), Self::Closed(p), Self::Closed(q)) => {
+                Program::choice(Prob::new(r)?, p, q).into()
+            }
+            (weight, p, q) => Self::free(Shape::Choice(weight, p, q)),
         })
     }
 
     pub(super) fn choose(mut branches: Vec<(Amount, Self)>) -> Result<Self> {
-        let weights = branches.iter().map(|(weight, _)| weight.probability());
-        if let Some(weights) = weights.collect::<Option<Result<Vec<_>>>>().transpose()? {
-            let blank = Program::skip();
-            let programs = branches.iter().map(|(_, p)| p.closed().unwrap_or(&blank).clone());
-            let closed = Program::choose(weights.into_iter().zip(programs))?;
+        // The kernel checks the weights, with `skip` in the place of a branch that has variables.
+        let checked = |branches: Vec<(Amount, Self)>| {
+            let mut closed = Vec::with_capacity(branches.len());
+            for (weight, p) in branches {
+                if let Amount::Known(r) = weight {
+                    closed.push((Prob::new(r)?, p.into_closed().unwrap_or_else(Program::skip)));
+                }
+            }
+            Program::choose(closed)
+        };
+        if branches.iter().all(|(weight, _)| matches!(weight, Amount::Known(_))) {
             if branches.iter().all(|(_, p)| p.closed().is_some()) {
-                return Ok(closed.into());
-            } else if branches.len() == 1 {
+                return checked(branches).map(Self::Closed);
+            }
+            checked(branches.clone())?;
+            if branches.len() == 1 {
                 return Ok(branches.remove(0).1);
             }
         }

@@ -2,8 +2,9 @@
 
 use std::fmt::{self, Write};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Definitions;
 use crate::kernel::{Dist, Kind, Program};
 use crate::limits::recurse;
 
@@ -104,6 +105,17 @@ pub(crate) fn print_file(definitions: &[(&str, &Program)], program: &Program) ->
     };
     print().expect("a string takes any text");
     text + "\n"
+}
+
+/// A file in the core language for `program`, with a `let` for each of `names` that it uses.
+pub fn print_expanded(program: &Program, names: &Definitions) -> String {
+    let mut unnamed = FxHashSet::default();
+    program.visit(|p| _ = unnamed.insert(p.address()));
+    let used = names.iter().filter(|(_, p)| p.size() > 1 && unnamed.remove(&p.address()));
+    let mut used: Vec<_> = used.map(|(name, p)| (name.as_str(), p)).collect();
+    // A part is smaller than what holds it, and so is defined before.
+    used.sort_by_key(|(_, p)| p.size());
+    print_file(&used, program)
 }
 
 impl fmt::Display for Dist {

@@ -11,6 +11,7 @@ mod measures;
 mod models;
 mod network;
 mod order;
+mod questions;
 mod values;
 
 use crate::arbitrary::{Gen, Shape, below};

@@ -24,7 +24,7 @@ pub(crate) struct Series {
 }
 
 /// Okabe and Ito's colours, which readers with any colour vision can tell apart.
-const COLOURS: [RGBColor; 7] = [
+pub(super) const COLOURS: [RGBColor; 7] = [
     RGBColor(0, 114, 178),
     RGBColor(213, 94, 0),
     RGBColor(0, 158, 115),
@@ -38,7 +38,7 @@ const COLOURS: [RGBColor; 7] = [
 const PARTS: i64 = 1000;
 
 /// The height of a row of the legend, and how many entries it has.
-const LEGEND: (u32, usize) = (20, 3);
+pub(super) const LEGEND: (u32, usize) = (20, 3);
 
 /// The charts as one SVG document. There is at least one.
 pub(crate) fn charts(charts: &[Chart]) -> String {
@@ -55,7 +55,7 @@ fn round_step(x: f64) -> f64 {
 }
 
 /// An outline with its own shape and size for each series, so that equal values show them all.
-fn marker(area: &Area<'_>, series: usize, (x, y): (i32, i32)) -> Drawn {
+pub(super) fn marker(area: &Area<'_>, series: usize, (x, y): (i32, i32)) -> Drawn {
     let shapes = [
         (16, 0., 6.5),
         (4, 0.125, 4.5),
@@ -143,7 +143,7 @@ impl Chart {
         self.legend(area, legend)
     }
 
-    fn legend(&self, area: &Area<'_>, height: u32) -> Drawn {
+    pub(super) fn legend(&self, area: &Area<'_>, height: u32) -> Drawn {
         let top = (area.dim_in_pixel().1 - height + LEGEND.0 / 2 + 10) as i32;
         let names = self.series.iter().map(|s| &s.name).chain(self.level.iter().map(|l| &l.0));
         for (i, name) in names.enumerate() {

@@ -1,6 +1,7 @@
 //! SVG plots. Exact figures become floats only here, to be drawn.
 
 mod chart;
+mod curves;
 mod layout;
 mod map;
 mod matrix;
@@ -13,6 +14,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 pub(crate) use chart::{Chart, Series, charts};
+pub(crate) use curves::{Curve, Curves};
 pub(crate) use map::{Shading, maps};
 pub(crate) use matrix::matrix;
 

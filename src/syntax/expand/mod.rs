@@ -178,9 +178,11 @@ impl<'a> Expander<'a> {
                 coins.iter().try_fold(first, |left, coin| self.coin(left, coin, span))
             }
             Form::Choose(branches) => {
-                let branch = |(weight, p): &_| Ok((self.weight(weight)?, self.program(p)?));
-                let branches = branches.iter().map(branch).collect::<Outcome<_>>()?;
-                self.choose(branches, span)
+                let mut expanded = Vec::with_capacity(branches.len());
+                for (weight, p) in branches {
+                    expanded.push((self.weight(weight)?, self.program(p)?));
+                }
+                self.choose(expanded, span)
             }
             Form::Repeat(p, counts) => {
                 let p = self.program(p)?;

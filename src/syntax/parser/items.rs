@@ -172,7 +172,7 @@ impl Parser<'_> {
             None => {
                 let source = match &path {
                     Some(path) => Source::read(path, self.at.limits),
-                    None => Ok(Source::new(written, theorem::builtin(written).unwrap_or_default())),
+                    None => Ok(Source::new(written, self.text_of(written).unwrap_or_default())),
                 };
                 let source = source.map_err(|cause| self.at.error(span.clone(), &cause, None))?;
                 self.reading.files.extend(path);
@@ -185,9 +185,14 @@ impl Parser<'_> {
         Ok(())
     }
 
+    /// The import with this name that needs no file.
+    fn text_of(&self, name: &str) -> Option<&str> {
+        theorem::builtin(name).or_else(|| self.options.texts.get(name).map(String::as_str))
+    }
+
     /// What tells the import from all others, and its path unless it is built in.
     fn find(&self, written: &str, span: &Span) -> Result<(String, Option<std::path::PathBuf>)> {
-        if theorem::builtin(written).is_some() {
+        if self.text_of(written).is_some() {
             return Ok((format!("<{written}>"), None));
         }
         let refuse = |cause: String, help| self.error(span.clone(), cause, help);

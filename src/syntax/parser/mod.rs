@@ -25,6 +25,7 @@ use super::expand::{Expander, Outcome, Tally};
 use super::lexer::Token;
 use super::names::Names;
 use super::open::{Amount, Open};
+use super::scalar::Scalar;
 use super::theorem::TheoremItem;
 use crate::kernel::{Error, Field, Program, Result, Value};
 use crate::limits::recurse;
@@ -36,6 +37,8 @@ use crate::{Limits, Source};
 pub struct Options {
     /// Arithmetic that replaces the definition of each of these constants, in imported files too.
     pub constants: BTreeMap<String, String>,
+    /// Texts that `import` finds by these names, before it looks for a file.
+    pub texts: BTreeMap<String, String>,
     /// Whether `import` may read files. A path is relative to the folder of the source's name.
     pub read_files: bool,
 }
@@ -44,6 +47,12 @@ impl Options {
     /// The same options, with `value` for the constant `name`.
     pub fn with_constant(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
         self.constants.insert(name.into(), value.into());
+        self
+    }
+
+    /// The same options, in which `import "NAME"` gives `text`.
+    pub fn with_text(mut self, name: impl Into<String>, text: impl Into<String>) -> Self {
+        self.texts.insert(name.into(), text.into());
         self
     }
 
@@ -98,8 +107,6 @@ pub(crate) struct Parser<'a> {
     pub at: Cursor<'a>,
     /// The variables of the theorem that is being read, by number.
     pub binders: Vec<(String, Binder, Span)>,
-    /// Whether a name that is not defined becomes a variable, as in a conjecture.
-    pub bind_undefined: bool,
     pub(super) names: Names,
     pub(super) reading: Reading,
     options: &'a Options,
@@ -113,12 +120,13 @@ pub(crate) struct Parser<'a> {
     defining: Option<Field>,
     /// The plain primitives of this item, by their text.
     primitives: FxHashMap<&'a str, Program>,
+    /// The plain fractions so far, by the texts above and below the stroke.
+    fractions: FxHashMap<(&'a str, &'a str), Scalar>,
     /// For each `(` whose `)` stands before a relation, that relation.
     compared: FxHashMap<usize, Token>,
     depth: usize,
     /// Whether `==`, `<` and their like end the expression, as they do at the top of a claim.
     in_claim: bool,
-    in_weight: bool,
     /// The depth and place of the first outermost binary operator in the body being read.
     operator: Option<(usize, Span)>,
 }
@@ -143,7 +151,6 @@ impl<'a> Parser<'a> {
         Self {
             at: Cursor::within(source, part.clone(), limits),
             binders: Vec::new(),
-            bind_undefined: false,
             reading: Reading::new(&names, limits),
             names,
             options,
@@ -153,10 +160,10 @@ impl<'a> Parser<'a> {
             reach: 0,
             defining: None,
             primitives: FxHashMap::default(),
+            fractions: FxHashMap::default(),
             compared: compared_brackets(&source.text, part),
             depth: 0,
             in_claim: false,
-            in_weight: false,
             operator: None,
         }
     }

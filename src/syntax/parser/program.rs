@@ -87,7 +87,7 @@ impl Parser<'_> {
         let (close, wanted) = if subscript {
             self.at.split_token(1);
             if !self.at.eat(Token::OpenCurly) {
-                return self.weight(Self::product).map(Some);
+                return self.product().map(Some);
             }
             (Token::CloseCurly, "`}`")
         } else if self.at.eat(Token::OpenSquare) {
@@ -95,15 +95,8 @@ impl Parser<'_> {
         } else {
             return Ok(None);
         };
-        let weight = self.weight(Self::term)?;
+        let weight = self.weight()?;
         self.at.expect(close, wanted).map(|()| Some(weight))
-    }
-
-    fn weight(&mut self, read: fn(&mut Self) -> Result<Term>) -> Result<Term> {
-        let outer = std::mem::replace(&mut self.in_weight, true);
-        let weight = read(self);
-        self.in_weight = outer;
-        weight
     }
 
     fn sequence(&mut self) -> Result<Expr> {
@@ -239,7 +232,7 @@ impl Parser<'_> {
     }
 
     fn branch_weight(&mut self) -> Result<Term> {
-        let weight = self.weight(Self::term)?;
+        let weight = self.weight()?;
         self.at.expect(Token::Colon, "`:` after the weight").map(|()| weight)
     }
 
@@ -308,14 +301,6 @@ impl Parser<'_> {
             }
             ("local", Token::Word) => self.local(),
             (_, Token::Open) if function || Builtin::named(word).is_some() => self.primitive(),
-            _ if self.bind_undefined => {
-                let stem = word.trim_end_matches(|c: char| c.is_numeric() || "'_".contains(c));
-                let predicate = matches!(stem, "t" | "u");
-                let number =
-                    self.bind(word, if predicate { Binder::Predicate } else { Binder::Program });
-                self.at.advance();
-                Ok(Form::Built(Open::variable(number, predicate)))
-            }
             _ => Err(self.undefined()),
         }
     }

@@ -21,6 +21,32 @@ impl Parser<'_> {
         self.range(Self::sum)
     }
 
+    /// A term before `:` or `]`. Generated programs have millions of fractions there, so those with
+    /// one text are worked out once.
+    pub(super) fn weight(&mut self) -> Result<Term> {
+        let (start, above, mut ahead) = (self.at.span.start, self.at.text(), self.at.ahead());
+        let (Token::Number, Some((Token::Slash, _)), Some((Token::Number, below)), Some((end, _))) =
+            (self.at.token, ahead.next(), ahead.next(), ahead.next())
+        else {
+            return self.term();
+        };
+        if !matches!(end, Token::Colon | Token::CloseSquare) {
+            return self.term();
+        }
+        let value = match self.fractions.get(&(above, below)).cloned() {
+            Some(known) => {
+                (0..3).for_each(|_| self.at.advance());
+                known
+            }
+            None => {
+                let term = self.term()?;
+                let value = self.expand(|expander| expander.scalar(&term))?;
+                self.fractions.entry((above, below)).or_insert(value).clone()
+            }
+        };
+        Ok(self.spanned(start, TermForm::Known(value)))
+    }
+
     /// What follows `in` in a test.
     pub(super) fn operand_range(&mut self) -> Result<Term> {
         self.range(|this| this.operand("a range or a list"))
@@ -218,8 +244,6 @@ impl Parser<'_> {
             }
         } else if self.at.peek().0 == Token::Open && builtins {
             return self.builtin();
-        } else if self.bind_undefined && self.in_weight {
-            weight(self.bind(word, Binder::Weight))
         } else {
             return self.at.name().map(|name| TermForm::Known(Scalar::Name(name)));
         };
