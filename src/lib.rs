@@ -49,7 +49,6 @@ pub mod ask;
 pub mod cli;
 pub mod engine;
 pub mod explain;
-mod explain;
 pub mod export;
 mod files;
 mod flow;
