@@ -12,7 +12,8 @@ Proof.
   destruct (Qlt_le_dec 0 (f a)); [eauto|]. destruct IH as (b & I & B); [nra | eauto].
 Qed.
 
-Lemma term_below_expect {A} (mu : dist A) f a r : nonnegative mu -> (forall b, 0 <= f b) -> In (a, r) mu ->
+Lemma term_below_expect {A} (mu : dist A) f a r : nonnegative mu -> (forall b, 0 <= f b) ->
+  In (a, r) mu ->
   r * f a <= expect mu f.
 Proof.
   intros N F. induction N as [|[b s] mu S N IH]; [easy|]. simpl in *. intros [[= -> ->]|I%IH].
@@ -21,7 +22,9 @@ Proof.
 Qed.
 
 Lemma prob_nonnegative {A} (mu : dist A) U : is_dist mu -> 0 <= prob mu U.
-Proof. intros D. rewrite <- (expect_const mu 0 D). apply expect_le; auto. intros. apply indicator_bounds. Qed.
+Proof.
+  intros D. rewrite <- (expect_const mu 0 D). apply expect_le; auto. intros. apply indicator_bounds.
+Qed.
 
 Lemma mem_up_closed (z : history) : up_closed (mem z).
 Proof. intros a b I. apply I. Qed.
@@ -33,7 +36,8 @@ Proof.
     apply (Qlt_le_trans _ r _ R), (weight_below_prob _ (fun ws => mem z (along ws ⟨h⟩)) ws); auto.
     + apply draws_is_dist.
     + apply mem_along_single. eauto.
-  - intros (n & (ws & I & P)%positive_outcome); [|apply draws_is_dist]. destruct (mem z _) eqn:M; [|easy].
+  - intros (n & (ws & I & P)%positive_outcome); [|apply draws_is_dist].
+    destruct (mem z _) eqn:M; [|easy].
     apply mem_along_single in M as (w & W & F). exists w. eauto using draws_takes.
 Qed.
 
@@ -111,7 +115,8 @@ Proof. intros n a. apply bind_assoc. Qed.
 
 Lemma par_drop p : equivalent (Par p (Filter Drop)) p.
 Proof.
-  intros n a f. cbn [eval eval_predicate]. unfold par. rewrite expect_unite. apply expect_ext. intros b.
+  intros n a f. cbn [eval eval_predicate]. unfold par. rewrite expect_unite. apply expect_ext.
+  intros b.
   rewrite expect_ret. now replace (b ∪ ∅) with b by sets.
 Qed.
 
@@ -123,7 +128,8 @@ Proof.
   apply (alike_trans _ (Par skip (Seq p (Star p)))).
   - split; intros m; [exists m | exists (S m)].
     + apply (refines_unroll _ _ (lawful_eval m p) (lawful_eval m p) (refines_refl _) m (S m)). lia.
-    + apply (refines_unroll _ _ (lawful_eval m p) (lawful_eval (S m) p)) with (m := S m); auto using refines_eval.
+    + apply (refines_unroll _ _ (lawful_eval m p) (lawful_eval (S m) p)) with (m :=
+        S m); auto using refines_eval.
   - apply equivalent_alike. cbn [par_all fold_right]. now rewrite par_drop.
 Qed.
 
@@ -153,7 +159,8 @@ Qed.
 Lemma can_blend {A} p (part : A -> program) branches h z : blends p part branches ->
   can p h z <-> exists e, In e (support branches) /\ can (part e) h z.
 Proof.
-  intros [Positive B]. pose proof (positive_nonnegative _ Positive) as N. setoid_rewrite can_iff_positive.
+  intros [Positive B]. pose proof (positive_nonnegative _ Positive) as N.
+  setoid_rewrite can_iff_positive.
   unfold prob at 1. setoid_rewrite B. split.
   - intros (n & (e & I & P)%positive_outcome); eauto.
   - intros (e & ([x r] & <- & I)%in_map_iff & n & P). exists n. rewrite Forall_forall in Positive.
@@ -162,7 +169,8 @@ Proof.
     + intros b. apply (prob_nonnegative _ (mem z)), lawful_eval.
 Qed.
 
-Lemma can_extend p older h z : can p (with_older older h) z <-> exists y, z = with_older older y /\ can p h y.
+Lemma can_extend p older h z : can p (with_older older h) z <-> exists y, z = with_older older y /\
+  can p h y.
 Proof.
   unfold can. setoid_rewrite follow_extend. split.
   - intros (w & T & F). destruct (follow w h) eqn:Y; inversion F. eauto.

@@ -11,7 +11,10 @@ Definition done : node := (O, (packet_of [], [])).
 Definition spelling (h : history) : word := rev (fst h :: snd h).
 
 Lemma spelling_injective x y : spelling x = spelling y -> x = y.
-Proof. destruct x, y. unfold spelling. intros E%(f_equal (@rev _)). rewrite !rev_involutive in E. now inversion E. Qed.
+Proof.
+  destruct x, y. unfold spelling. intros E%(f_equal (@rev _)). rewrite !rev_involutive in E.
+  now inversion E.
+Qed.
 
 Section Automaton.
   Variables (table : nat -> place_kind) (fields : list field).
@@ -43,7 +46,8 @@ Section Automaton.
 
   Lemma word_extend o h : word_of (with_older [o] h) = erase fields o :: word_of h.
   Proof.
-    unfold word_of, spelling, each_packet, with_older. cbn [fst snd]. rewrite map_app, app_comm_cons. apply rev_unit.
+    unfold word_of, spelling, each_packet, with_older. cbn [fst snd]. rewrite map_app, app_comm_cons.
+    apply rev_unit.
   Qed.
 
   Lemma spell_extend start o h : spell (start, with_older [o] h) = Some (erase fields o, (start, h)).
@@ -61,7 +65,8 @@ Section Automaton.
   Lemma only_done_spells_nothing s : spells s [] -> s = done.
   Proof.
     remember [] as w eqn:E. induction 1 as [| |s t w _ M _ IH]; try easy. rewrite (IH E) in M.
-    destruct (proj2 table_ok (fst s)). unfold moves_to in M. now destruct (table (fst s)), M; simpl; auto.
+    destruct (proj2 table_ok (fst s)). unfold moves_to in M.
+    now destruct (table (fst s)), M; simpl; auto.
   Qed.
 
   (** * Every possible output is spelt *)
@@ -71,13 +76,16 @@ Section Automaton.
     moves_to (start, h) (next, y) -> spells (next, y) w -> spells (start, h) w.
   Proof.
     induction h as [pk|o h IH] using history_induction; intros y w M S.
-    - apply (spells_silently _ (next, y)); auto. unfold spell, moves_to in *. simpl in *. now destruct (table start).
+    - apply (spells_silently _ (next, y)); auto. unfold spell, moves_to in *. simpl in *.
+      now destruct (table start).
     - assert (exists x, y = with_older [o] x /\ moves_to (start, h) (next, x)) as (x & -> & X).
-      { unfold moves_to in *. cbn [fst snd] in *. destruct (table start); try easy; destruct M as [M E]; eauto.
+      { unfold moves_to in *. cbn [fst snd] in *.
+        destruct (table start); try easy; destruct M as [M E]; eauto.
         apply can_extend in E as (x & E & C). eauto. }
       remember (next, with_older [o] x) as s eqn:E. destruct S as [|s l t v L S|s t v L].
       + apply (f_equal spell) in E. now rewrite spell_done, spell_extend in E.
-      + rewrite E, spell_extend in L. injection L as <- <-. eapply spells_letter; eauto using spell_extend.
+      + rewrite E, spell_extend in L. injection L as <- <-.
+        eapply spells_letter; eauto using spell_extend.
       + now rewrite E, spell_extend in L.
   Qed.
 
@@ -85,12 +93,14 @@ Section Automaton.
     forall h y w, can p h y -> spells (next, y) w -> spells (start, h) w.
   Proof.
     induction 1 as [p start next T|p q start next E _ IH| |p q start middle next _ IHp _ IHq
-                    |l start next T _ IH|p l start next T B _ IH|p start round next T _ IH]; intros h y w.
+                    |l start next T _ IH|p l start next T B _ IH|p start round next T _ IH];
+                      intros h y w.
     - intros C. apply spells_after_move. unfold moves_to. simpl. now rewrite T.
     - rewrite (alike_can _ _ _ _ (equivalent_alike _ _ E)). apply IH.
     - now intros ->%can_skip.
     - intros (x & P & R)%can_seq. eauto.
-    - intros (q & (e & <- & I)%in_map_iff & C)%can_par_all S. apply (spells_after_move _ (snd e) _ h); eauto.
+    - intros (q & (e & <- & I)%in_map_iff & C)%can_par_all S.
+      apply (spells_after_move _ (snd e) _ h); eauto.
       unfold moves_to. simpl. rewrite T. auto using in_map.
     - intros (e & I & C)%(can_blend _ _ _ _ _ B) S. apply (spells_after_move _ (snd e) _ h); eauto.
       unfold moves_to. simpl. rewrite T, support_relabel. auto using in_map.
@@ -99,7 +109,8 @@ Section Automaton.
       intros (u & [k R] & F) S. revert u h R F.
       induction k as [|k IHk]; intros u h; [intros -> | intros [->|(a & b & -> & A & B)]];
         try (intros [= ->]; apply (Go next); simpl; now auto).
-      intros (x & F & G)%follow_app_iff. apply (Go round); [simpl; auto|]. apply (IH h x); [now exists a | eauto].
+      intros (x & F & G)%follow_app_iff. apply (Go round); [simpl; auto|].
+      apply (IH h x); [now exists a | eauto].
   Qed.
 
   Lemma output_is_spelt start whole : remains table start whole ->
@@ -120,7 +131,8 @@ Section Automaton.
     intros M U%remains_unfolds. unfold moves_to, unfolds in *. destruct (table (fst s)); try easy.
     - destruct M as [-> C], U as (rest & A & R). exists rest. split; auto. intros z Z.
       apply (alike_can _ _ _ _ A), can_seq. eauto.
-    - destruct U as (l & rest & A & -> & All), M as [(e & <- & I)%in_map_iff ->]. exists (Seq (fst e) rest).
+    - destruct U as (l & rest & A & -> & All), M as [(e & <- & I)%in_map_iff ->].
+      exists (Seq (fst e) rest).
       split; auto. intros z (y & P & R)%can_seq. apply (alike_can _ _ _ _ A), can_seq. exists y.
       rewrite can_par_all. eauto using in_map.
     - destruct U as (p & l & rest & A & -> & B & All). rewrite support_relabel in M.
@@ -135,7 +147,8 @@ Section Automaton.
     induction 1 as [|[start h] x t w L S IH|s t w _ M _ IH]; intros whole R.
     - apply remains_unfolds in R. unfold unfolds in R. simpl in R. now rewrite table_finished in R.
     - destruct h as [pk|o h _] using history_induction.
-      + apply remains_unfolds in R. unfold spell, unfolds in *. simpl in L, R. destruct (table start); try easy.
+      + apply remains_unfolds in R. unfold spell, unfolds in *. simpl in L, R.
+        destruct (table start); try easy.
         injection L as <- <-. apply done_spells_nothing in S as ->. exists (pk, []). split; auto.
         now apply (alike_can _ _ _ _ R), can_skip.
       + rewrite spell_extend in L. injection L as <- <-. destruct (IH _ R) as (z & C & <-).
@@ -166,10 +179,13 @@ Section Automaton.
     do b <- iterate (fun a => silent_round (members a)) false fuel a a;
     Some (flat_map (fun s => match spell s with Some e => [e] | None => [] end) (members b)).
 
-  Lemma silently_iff s ts : silently s = Some ts -> forall t, In t ts <-> spell s = None /\ moves_to s t.
+  Lemma silently_iff s ts : silently s = Some ts ->
+    forall t, In t ts <-> spell s = None /\ moves_to s t.
   Proof.
-    unfold silently, moves_to. intros S [to y]. destruct (spell s); [now injection S as <-|]. cbn [fst snd].
-    destruct (table (fst s)); try destruct (possible _ _ _ _) eqn:P; inversion S; try easy; rewrite in_map_iff.
+    unfold silently, moves_to. intros S [to y]. destruct (spell s); [now injection S as <-|].
+    cbn [fst snd].
+    destruct (table (fst s)); try destruct (possible _ _ _ _) eqn:P; inversion S; try easy;
+      rewrite in_map_iff.
     2-3: split; [now intros (x & [= -> <-] & I) | intros (_ & I & ->); eauto].
     setoid_rewrite <- mem_iff. setoid_rewrite (possible_iff _ _ _ _ P). setoid_rewrite mem_single.
     split; [now intros (x & [= <- ->] & h & -> & C) | intros (_ & -> & C); eauto].
@@ -185,12 +201,15 @@ Section Automaton.
       split; [intros [|(x & ? & ?)]; eauto | intros (x & [<-|] & ?); eauto].
   Qed.
 
-  Lemma letters_iff a l : letters a = Some l ->
-    forall x w, (exists s, mem s a = true /\ spells s (x :: w)) <-> exists t, In (x, t) l /\ spells t w.
+  Lemma letters_iff a l : letters a = Some l -> forall x w,
+    (exists s, mem s a = true /\ spells s (x :: w)) <-> exists t, In (x, t) l /\ spells t w.
   Proof.
-    unfold letters. destruct (iterate _ _ _ _ _) as [b|] eqn:I; intros [= <-] x w. setoid_rewrite in_flat_map. split.
-    - apply (iterate_closes _ (fun s b => forall t, spell s = None -> moves_to s t -> mem t b = true)) in I as [I C].
-      + intros (s & M%I & S). remember (x :: w) as v eqn:E. induction S as [|s y t v L S _|s t v L Move _ IH].
+    unfold letters. destruct (iterate _ _ _ _ _) as [b|] eqn:I; intros [= <-] x w.
+    setoid_rewrite in_flat_map. split.
+    - apply (iterate_closes _ (fun s b =>
+        forall t, spell s = None -> moves_to s t -> mem t b = true)) in I as [I C].
+      + intros (s & M%I & S). remember (x :: w) as v eqn:E.
+        induction S as [|s y t v L S _|s t v L Move _ IH].
         * easy.
         * injection E as -> ->. exists t. split; auto. exists s. rewrite L, <- mem_iff. simpl. auto.
         * apply IH; auto. now apply (C s).
@@ -198,7 +217,9 @@ Section Automaton.
       + intros c d R s M%mem_iff t L T. apply (silent_round_iff _ _ R). eauto.
     - intros (t & (s & M%mem_iff & J) & S). destruct (spell s) eqn:L; [|easy]. destruct J as [->|[]].
       apply (fun Step => iterate_keeps _ (fun s => spells s (x :: w) ->
-               exists s, mem s a = true /\ spells s (x :: w)) _ _ _ _ Step I) with (y := s); eauto using spells_letter.
-      intros c d R All y (u & U%mem_iff & N & Move)%(silent_round_iff _ _ R) Y. eauto using spells_silently.
+               exists s, mem s a = true /\ spells s (x :: w)) _ _ _ _ Step I) with (y :=
+                 s); eauto using spells_letter.
+      intros c d R All y (u & U%mem_iff & N & Move)%(silent_round_iff _ _ R) Y.
+      eauto using spells_silently.
   Qed.
 End Automaton.

@@ -33,7 +33,11 @@ Lemma tests_mentioned p : incl (tests p) (mentions p).
 Proof. unfold tests, mentions. induction p; simpl; auto using incl_refl, incl_app_app. easy. Qed.
 
 Definition said_by (p : program) (x : action) : Prop :=
-  match x with Pass t => incl (tested t) (tests p) | Write f v => In (f, v) (mentions p) | Log => True end.
+  match x with
+  | Pass t => incl (tested t) (tests p)
+  | Write f v => In (f, v) (mentions p)
+  | Log => True
+  end.
 
 Lemma takes_said q p : incl (tests p) (tests q) -> incl (mentions p) (mentions q) ->
   forall w, takes p w -> Forall (said_by q) w.
@@ -65,25 +69,30 @@ Section StandIn.
 
   Definition stands_for (r real : packet) : Prop := forall f,
     get f r = get f real \/
-    ~ In (f, get f r) (mentions p) /\ (is_unknown unknown (get f r) = true \/ ~ In (f, get f real) (tests p)).
+    ~ In (f, get f r) (mentions p) /\
+      (is_unknown unknown (get f r) = true \/ ~ In (f, get f real) (tests p)).
 
   Variables (r real : packet) (older : list packet).
   Hypothesis r_stands : stands_for r real.
 
   Definition restore (pk : packet) : packet :=
-    build (extent real + extent pk) (fun f => if Nat.eqb (get f pk) (get f r) then get f real else get f pk).
+    build (extent real + extent pk)
+          (fun f => if Nat.eqb (get f pk) (get f r) then get f real else get f pk).
 
   Definition replay (h : history) : history := with_older older (each_packet restore h).
 
-  Lemma get_restore f pk : get f (restore pk) = if Nat.eqb (get f pk) (get f r) then get f real else get f pk.
+  Lemma get_restore f pk :
+    get f (restore pk) = if Nat.eqb (get f pk) (get f r) then get f real else get f pk.
   Proof.
-    unfold restore. rewrite get_build; auto. intros. rewrite (get_beyond f real), (get_beyond f pk) by lia.
+    unfold restore. rewrite get_build; auto. intros.
+    rewrite (get_beyond f real), (get_beyond f pk) by lia.
     now destruct (Nat.eqb _ _).
   Qed.
 
   Lemma replay_start : replay (r, []) = (real, older).
   Proof.
-    unfold replay, with_older. simpl. f_equal. apply packet_ext. intros f. now rewrite get_restore, Nat.eqb_refl.
+    unfold replay, with_older. simpl. f_equal. apply packet_ext. intros f.
+    now rewrite get_restore, Nat.eqb_refl.
   Qed.
 
   Lemma replay_holds t h : incl (tested t) (tests p) -> asks unknown t h = false ->
@@ -91,10 +100,13 @@ Section StandIn.
   Proof.
     induction t; cbn [tested holds asks]; intros I A; try apply incl_app_inv in I as [];
       try apply orb_false_iff in A as [A B]; rewrite ?IHt, ?IHt1; auto.
-    - assert (T : In (f, v) (tests p)) by (apply I; now left). unfold test. cbn [replay with_older each_packet fst].
-      rewrite get_restore. destruct (Nat.eqb_spec (get f (fst h)) (get f r)) as [E|]; auto. rewrite E in *.
+    - assert (T : In (f, v) (tests p)) by (apply I; now left). unfold test.
+      cbn [replay with_older each_packet fst].
+      rewrite get_restore. destruct (Nat.eqb_spec (get f (fst h)) (get f r)) as [E|]; auto.
+      rewrite E in *.
       destruct (r_stands f) as [->|[M [U|N]]]; [easy | congruence|].
-      apply eq_true_iff_eq. rewrite !Nat.eqb_eq. split; intros <-; [easy|]. now apply tests_mentioned in T.
+      apply eq_true_iff_eq. rewrite !Nat.eqb_eq. split; intros <-; [easy|].
+      now apply tests_mentioned in T.
     - now rewrite IHt2.
     - destruct (holds t1 h); simpl; auto.
   Qed.
@@ -123,9 +135,12 @@ Section StandIn.
   Proof.
     set (E := each_packet (erase (ignored s))).
     assert (Erase : forall h, E (replay (E h)) = E (replay h)).
-    { assert (One : forall pk, erase (ignored s) (restore (erase (ignored s) pk)) = erase (ignored s) (restore pk)).
-      { intros pk. apply packet_ext. intros f. rewrite !get_erase, !get_restore, get_erase. now destruct (listed _ _). }
-      intros h. unfold E, replay, with_older, each_packet. cbn [fst snd]. rewrite One, !map_app, !map_map.
+    { assert (One : forall pk,
+        erase (ignored s) (restore (erase (ignored s) pk)) = erase (ignored s) (restore pk)).
+      { intros pk. apply packet_ext. intros f. rewrite !get_erase, !get_restore, get_erase.
+        now destruct (listed _ _). }
+      intros h. unfold E, replay, with_older, each_packet. cbn [fst snd].
+      rewrite One, !map_app, !map_map.
       do 2 f_equal. now apply map_ext. }
     apply same_members. intros z. rewrite !mem_view. fold E. split.
     - intros (y & <- & (h & <- & M)%mem_image & F). exists (replay (E h)). repeat split; auto.
@@ -145,9 +160,12 @@ Lemma stand_in_determines s p q unknown r h : stands_for (Par p q) unknown r (fs
   (forall w, takes (Par p q) w -> asks_along unknown w (r, []) = false) ->
   determines s p q (view s) (alone r) ⟨h⟩.
 Proof.
-  destruct h as [real older]. intros S Quiet. exists (fun X => view s (image (replay r real older) X)).
-  split; [intros X Y I; now apply view_monotone, image_grows|]. intros ws W. rewrite <- view_replay. f_equal.
-  assert (F : forall w, In w ws -> follow w (real, older) = option_map (replay r real older) (follow w (r, []))).
+  destruct h as [real older]. intros S Quiet.
+  exists (fun X => view s (image (replay r real older) X)).
+  split; [intros X Y I; now apply view_monotone, image_grows|]. intros ws W. rewrite <- view_replay.
+  f_equal.
+  assert (F : forall w, In w ws ->
+    follow w (real, older) = option_map (replay r real older) (follow w (r, []))).
   { intros w T%W. rewrite <- (replay_start r real older) at 1.
     apply (replay_follow _ _ _ _ _ S); auto. revert T. now apply takes_said. }
   apply same_members. intros z. rewrite mem_image, mem_along_single. unfold alone. split.
@@ -159,7 +177,9 @@ Qed.
 (** * A tree of cases *)
 
 (** A split has a case for each of some values of its field, and one for all others. *)
-Inductive case_tree := Leaf | Split (f : field) (cases : list (value * case_tree)) (others : case_tree).
+Inductive case_tree :=
+| Leaf
+| Split (f : field) (cases : list (value * case_tree)) (others : case_tree).
 
 Section Tree.
   (** The tests of the programs, and the value that stands for all others. *)
@@ -169,7 +189,8 @@ Section Tree.
     match t with
     | Leaf => [pk]
     | Split f cases others =>
-        flat_map (fun c => leaves (snd c) (update f (fst c) pk)) cases ++ leaves others (update f other pk)
+        flat_map (fun c => leaves (snd c) (update f (fst c) pk)) cases
+        ++ leaves others (update f other pk)
     end.
 
   Fixpoint exhaustive (t : case_tree) : bool :=
@@ -182,20 +203,23 @@ Section Tree.
     end.
 
   Lemma case_tree_induction (P : case_tree -> Prop) : P Leaf ->
-    (forall f cases others, Forall (fun c => P (snd c)) cases -> P others -> P (Split f cases others)) ->
+    (forall f cases others, Forall (fun c => P (snd c)) cases -> P others ->
+      P (Split f cases others)) ->
     forall t, P t.
   Proof.
     intros Base Step. fix IH 1. intros [|f cases others]; [exact Base|]. apply Step; [|apply IH].
     induction cases as [|[v t] cases]; constructor; [apply IH | assumption].
   Qed.
 
-  Lemma leaf_stands p unknown real : incl (tests p) asked -> (forall f, ~ In (f, other) (mentions p)) ->
+  Lemma leaf_stands p unknown real : incl (tests p) asked ->
+    (forall f, ~ In (f, other) (mentions p)) ->
     forall t pk, exhaustive t = true -> stands_for p unknown pk real ->
     exists r, In r (leaves t pk) /\ stands_for p unknown r real.
   Proof.
     intros Asked Other. induction t as [|f cases others All IH] using case_tree_induction; intros pk.
     - exists pk. simpl. auto.
-    - cbn [exhaustive leaves]. rewrite !andb_true_iff, !forallb_forall. intros [[Values Cases] Others] S.
+    - cbn [exhaustive leaves]. rewrite !andb_true_iff, !forallb_forall.
+      intros [[Values Cases] Others] S.
       rewrite Forall_forall in All. destruct (listed (get f real) (map fst cases)) eqn:L.
       + apply listed_iff, in_map_iff in L as (c & V & C).
         destruct (All c C (update f (fst c) pk)) as (r & I & R); auto.
@@ -212,9 +236,11 @@ End Tree.
 Definition blank (unknown : value) (fields : list field) : packet :=
   fold_right (fun f => update f unknown) (packet_of []) fields.
 
-Lemma get_blank unknown fields f : get f (blank unknown fields) = if listed f fields then unknown else O.
+Lemma get_blank unknown fields f :
+  get f (blank unknown fields) = if listed f fields then unknown else O.
 Proof.
-  induction fields as [|g l IH]; [now destruct f|]. cbn [blank fold_right listed existsb]. rewrite get_update.
+  induction fields as [|g l IH]; [now destruct f|]. cbn [blank fold_right listed existsb].
+  rewrite get_update.
   destruct (Nat.eqb_spec f g), (equal_spec f g); easy.
 Qed.
 

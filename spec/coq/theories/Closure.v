@@ -34,9 +34,14 @@ Section Closure.
   Qed.
 
   Lemma iterate_keeps (P : A -> Prop) stop k a b :
-    (forall a b, body a = Some b -> (forall x, mem x a = true -> P x) -> forall y, mem y b = true -> P y) ->
-    iterate stop k a a = Some b -> (forall x, mem x a = true -> P x) -> forall y, mem y b = true -> P y.
-  Proof. intros Step I. now apply (iterate_within (fun _ => P) stop (fun _ _ _ _ X => X) (fun _ => Step) k O a a). Qed.
+    (forall a b, body a = Some b -> (forall x, mem x a = true -> P x) -> forall y, mem y b = true ->
+      P y) ->
+    iterate stop k a a = Some b -> (forall x, mem x a = true -> P x) -> forall y, mem y b = true ->
+      P y.
+  Proof.
+    intros Step I.
+    now apply (iterate_within (fun _ => P) stop (fun _ _ _ _ X => X) (fun _ => Step) k O a a).
+  Qed.
 
   (** * Nothing too little *)
 
@@ -65,7 +70,8 @@ Section Closure.
     (forall x, mem x seen = true -> mem x new = true \/ steps_into x seen) ->
     leads k seen b /\ (stop = false -> is_closed b).
   Proof.
-    assert (Ends : forall k seen, (forall x, mem x seen = true -> mem x ∅ = true \/ steps_into x seen) ->
+    assert (Ends : forall k seen,
+      (forall x, mem x seen = true -> mem x ∅ = true \/ steps_into x seen) ->
       leads k seen seen /\ (stop = false -> is_closed seen)).
     { intros j seen Old. assert (is_closed seen) by now intros x [|]%Old. auto using closed_leads. }
     induction k as [|k IH]; intros seen new b; cbn [iterate];
@@ -84,6 +90,7 @@ Section Closure.
 
   Lemma iterate_closes k a b : iterate false k a a = Some b -> a ⊆ b /\ is_closed b.
   Proof.
-    intros I. split; [eapply leads_includes, iterate_leads, I | apply (iterate_leads_from _ _ _ _ _ I); auto].
+    intros I. split;
+      [eapply leads_includes, iterate_leads, I | apply (iterate_leads_from _ _ _ _ _ I); auto].
   Qed.
 End Closure.

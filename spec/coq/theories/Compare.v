@@ -65,9 +65,11 @@ Section Deciding.
     exists r, In r deciding_packets /\ stands_for p None r real.
   Proof.
     intros K Fresh.
-    set (g f := if listed (get f real) (values f) then get f real else if Nat.ltb f width then fresh f else O).
+    set (g f := if listed (get f real) (values f) then get f real else if Nat.ltb f width then fresh f
+      else O).
     exists (build width g). split.
-    - apply (in_map packet_of). unfold tabulate. pose proof (fun f => proj1 (in_seq width O f)) as Within.
+    - apply (in_map packet_of). unfold tabulate.
+      pose proof (fun f => proj1 (in_seq width O f)) as Within.
       induction (List.seq 0 width) as [|f l IH]; [now left|]. cbn [map tuples]. apply in_flat_map.
       exists (g f). split; [|apply in_map, IH; intros; apply Within; now right]. unfold g.
       destruct (listed _ _) eqn:L; [right; now apply listed_iff | left].
@@ -83,7 +85,8 @@ End Deciding.
 
 Lemma nothing_unknown w : forall h, asks_along None w h = false.
 Proof.
-  induction w as [|[t| |] w IH]; intros h; cbn [asks_along]; auto. rewrite IH, andb_false_r, orb_false_r.
+  induction w as [|[t| |] w IH]; intros h; cbn [asks_along]; auto.
+  rewrite IH, andb_false_r, orb_false_r.
   induction t; cbn [asks]; rewrite ?IHt1, ?IHt2, ?andb_false_r; auto.
 Qed.
 
@@ -154,7 +157,8 @@ Section Rule.
     { intros r I. apply All, mem_iff, in_of_list, in_map_iff. eauto. }
     assert (exists r, In r (deciding_packets (mentions (Par p q)) fresh)) as [d D%C].
     { eexists. apply (in_map packet_of _ (tabulate (mentions (Par p q)) fresh)). unfold tabulate.
-      induction (List.seq _ _); [now left|]. cbn [map tuples flat_map]. auto using in_or_app, in_map. }
+      induction (List.seq _ _); [now left|]. cbn [map tuples flat_map].
+      auto using in_or_app, in_map. }
     destruct (below_on_covers _ _ _ _ D h) as (r & I%C & Det). apply (below_on_sound _ _ _ _ _ I).
     eapply determines_trans, Det. apply label_determines. now left.
   Qed.
@@ -163,7 +167,8 @@ Section Rule.
   Lemma program_not_below_sound p q a generators :
     check_program_not_below p q a generators = true -> ~ limit_below None p q a.
   Proof.
-    clear fresh. unfold check_program_not_below. destruct (outputs _ _ _) as [[mu nu]|] eqn:O; [|easy].
+    clear fresh. unfold check_program_not_below.
+    destruct (outputs _ _ _) as [[mu nu]|] eqn:O; [|easy].
     intros C%open_sound B. apply C, (outputs_decide _ _ _ _ _ O). revert B.
     apply (sup_below_image (clip (option_map S max_len))); [unfold clip; sets | |];
       intros; now rewrite (push_clip_none _ _), expect_push.

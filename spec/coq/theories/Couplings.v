@@ -1,4 +1,4 @@
-(** Comparing two programs by evaluating them: a coupling proves the order, and an open set refutes it.
+(** Comparing programs by evaluation: a coupling proves the order, and an open set refutes it.
 
     A packet π is run as the history π::π. The tail labels each output with the packet that it came
     from, so the output on a set of such histories determines the output on each of the packets. *)
@@ -10,7 +10,10 @@ Definition labelled (packets : list packet) : set := of_list (map (fun r => (r, 
 
 (** [h] with [fields] set to 0 in every packet but its label. *)
 Definition erase_but_label (fields : list field) (h : history) : history :=
-  match peel h with Some (label, x) => with_older [label] (each_packet (erase fields) x) | None => h end.
+  match peel h with
+  | Some (label, x) => with_older [label] (each_packet (erase fields) x)
+  | None => h
+  end.
 
 (** [view] of a labelled output. The label takes one place. *)
 Definition labelled_view (s : scope) (b : set) : set :=
@@ -29,14 +32,17 @@ Proof.
     Some (label, z) => if equal label r then [z] else [] | None => [] end) (members X))).
   assert (From : forall X z, mem z (from X) = true <-> mem (with_older [r] z) X = true).
   { intros X z. unfold from. rewrite in_of_list, in_flat_map, mem_iff. split.
-    - intros (x & M & J). destruct x as [|o x _] using history_induction; [easy|]. rewrite peel_extend in J.
+    - intros (x & M & J). destruct x as [|o x _] using history_induction; [easy|].
+      rewrite peel_extend in J.
       destruct (equal_spec o r) as [->|]; [|easy]. now destruct J as [<-|[]].
     - exists (with_older [r] z). rewrite peel_extend, equal_refl. simpl. auto. }
-  exists from. split; [intros X Y J z; rewrite !From; apply J|]. intros ws _. apply same_members. intros z.
+  exists from. split; [intros X Y J z; rewrite !From; apply J|]. intros ws _. apply same_members.
+  intros z.
   rewrite From. change (labelled_view s ?b) with
     (image (erase_but_label (ignored s)) (select (fits (option_map S (longest s))) b)).
   rewrite mem_view, mem_image. unfold alone, labelled. split.
-  - intros (y & <- & (w & W & F)%mem_along_single & L). exists (with_older [r] y). unfold erase_but_label.
+  - intros (y & <- & (w & W & F)%mem_along_single & L). exists (with_older [r] y).
+    unfold erase_but_label.
     rewrite peel_extend, mem_select, fits_labelled, L, andb_true_r. split; auto. apply mem_along.
     exists w, (with_older [r] (r, [])). rewrite follow_extend, F, in_of_list, in_map_iff.
     repeat split; auto. now exists r.
@@ -45,7 +51,8 @@ Proof.
     change (o, [o]) with (with_older [o] (o, [])) in F. rewrite follow_extend in F.
     destruct (follow w (o, [])) as [y|] eqn:Y; [|easy]. injection F as <-.
     unfold erase_but_label in E. rewrite peel_extend in E. apply (f_equal peel) in E.
-    rewrite !peel_extend in E. injection E as -> <-. exists y. rewrite fits_labelled in L. rewrite mem_along_single. eauto.
+    rewrite !peel_extend in E. injection E as -> <-. exists y. rewrite fits_labelled in L.
+    rewrite mem_along_single. eauto.
 Qed.
 
 Lemma labelled_determines s p q packets a : covers_all s p q packets ->
@@ -57,7 +64,8 @@ Proof.
 Qed.
 
 Lemma limit_image (G : set -> set) t t' mu : grows G ->
-  (forall n f, expect (t' n) f == expect (t n) (fun b => f (G b))) -> is_limit t mu -> is_limit t' (push G mu).
+  (forall n f, expect (t' n) f == expect (t n) (fun b => f (G b))) -> is_limit t mu ->
+    is_limit t' (push G mu).
 Proof.
   intros M E [D L]. split; [now apply push_is_dist|]. intros f F.
   eapply rises_ext, (L (fun b => f (G b))); [intros n; apply E | apply expect_push |].
@@ -65,7 +73,9 @@ Proof.
 Qed.
 
 Lemma is_limit_of_same t mu nu : mu ≡ nu -> is_dist nu -> is_limit t mu -> is_limit t nu.
-Proof. intros S D [_ L]. split; auto. intros f F. eapply rises_ext, (L f F); [easy | now rewrite (S f)]. Qed.
+Proof.
+  intros S D [_ L]. split; auto. intros f F. eapply rises_ext, (L f F); [easy | now rewrite (S f)].
+Qed.
 
 (** The limit of what [cut] keeps of [p]'s output, with [g] applied to each history. *)
 Definition seen_limit (cut : history -> bool) (g : history -> history) hint p a : option (dist set) :=
@@ -84,9 +94,11 @@ Section Rule.
   (** Checks a coupling on the labelled [packets], and says whether both outputs are uncertain. *)
   Definition check_coupled (packets : list packet) (moves : dist (set * set)) : option bool :=
     let output r :=
-      seen_limit (fits (option_map S (longest s))) (erase_but_label (ignored s)) hint r (labelled packets) in
+      seen_limit (fits (option_map S (longest s))) (erase_but_label (ignored s)) hint r
+        (labelled packets) in
     do mu <- output p; do nu <- output q;
-    if check_coupling mu nu moves then Some (Nat.ltb 1 (length mu) && Nat.ltb 1 (length nu)) else None.
+    if check_coupling mu nu moves
+    then Some (Nat.ltb 1 (length mu) && Nat.ltb 1 (length nu)) else None.
 
   Lemma certain_limit r a D mu : r = p \/ r = q -> determines s p q (labelled_view s) D a ->
     is_limit (fun n => push (labelled_view s) (eval n r D)) mu -> Nat.ltb 1 (length mu) = false ->
@@ -106,10 +118,13 @@ Section Rule.
     destruct (seen_limit _ _ _ q _) as [nu|] eqn:R; [|easy].
     apply seen_limit_sound in P, R; try apply fits_is_cut.
     destruct (check_coupling mu nu moves) eqn:C; intros [= <-] D. apply coupling_sound in C.
-    assert (B : below_in s p q a) by now apply (determines_below _ _ _ _ _ _ D), (sup_below_limits _ _ _ _ P R).
+    assert (B : below_in s p q a) by now apply (determines_below _ _ _ _ _ _ D),
+      (sup_below_limits _ _ _ _ P R).
     split; auto. intros [One|One]%andb_false_iff.
-    - destruct (certain_limit p a _ mu (or_introl eq_refl) D P One). eauto using settled_by_certain_left.
-    - destruct (certain_limit q a _ nu (or_intror eq_refl) D R One). eauto using settled_by_certain_right.
+    - destruct (certain_limit p a _ mu (or_introl eq_refl) D P One).
+      eauto using settled_by_certain_left.
+    - destruct (certain_limit q a _ nu (or_intror eq_refl) D R One).
+      eauto using settled_by_certain_right.
   Qed.
 
   Lemma coupled_orders packets moves open : check_coupled packets moves = Some open ->
@@ -140,11 +155,13 @@ Qed.
 
 Section Capped.
   Variables (g : history -> history) (L cap : option nat).
-  Let seen (l : option nat) (r : program) (a : set) (n : nat) := push (fun b => image g (clip l b)) (eval n r a).
+  Let seen (l : option nat) (r : program) (a : set) (n : nat) :=
+    push (fun b => image g (clip l b)) (eval n r a).
 
   Lemma cap_lowers r a n : seen (shorter L cap) r a n ⊑ seen L r a n.
   Proof.
-    intros U Up. unfold seen, prob. rewrite !expect_push. apply expect_le; [apply lawful_eval|]. intros b.
+    intros U Up. unfold seen, prob. rewrite !expect_push. apply expect_le; [apply lawful_eval|].
+    intros b.
     apply indicator_le, Up, image_grows. intros h. unfold clip. rewrite !mem_select, fits_shorter_of.
     now destruct (mem h b), (fits L h).
   Qed.
@@ -156,14 +173,16 @@ Section Capped.
   Proof.
     intros f. unfold seen. rewrite !expect_push. apply eval_on_possible. intros b Can.
     enough (clip (shorter L cap) b = clip L b) as -> by easy. apply set_ext. intros z. unfold clip.
-    rewrite !mem_select, fits_shorter_of. destruct (mem z b) eqn:M; auto. apply Can in M as (h & M & C).
+    rewrite !mem_select, fits_shorter_of. destruct (mem z b) eqn:M; auto.
+    apply Can in M as (h & M & C).
     now rewrite (short h z M C), andb_true_r.
   Qed.
 
   Lemma uncapped : sup_below (seen (shorter L cap) p a) (seen (shorter L cap) q a) ->
     sup_below (seen L p a) (seen L q a).
   Proof.
-    intros B U Up m ε E. destruct (B U Up m ε E) as [n N]. exists n. generalize (cap_lowers q a n U Up).
+    intros B U Up m ε E. destruct (B U Up m ε E) as [n N]. exists n.
+    generalize (cap_lowers q a n U Up).
     unfold prob in *. rewrite (cap_keeps m _). lra.
   Qed.
 End Capped.
@@ -182,10 +201,12 @@ Section Couplings.
     assert (Short : forall h z, mem h (alone r) = true -> can p h z -> fits cap z = true).
     { intros h z ->%mem_single. now apply short. }
     apply (coupled_sound _ _ _ _ _ _ _ (alone r)) in C as [B S]; [|apply label_determines; now left].
-    split; [exact (uncapped _ _ _ _ _ _ Short B)|]. intros Closed m. destruct (S Closed m) as (c & Under & Over).
+    split; [exact (uncapped _ _ _ _ _ _ Short B)|]. intros Closed m.
+    destruct (S Closed m) as (c & Under & Over).
     exists c. split.
     - exact (proj2 (below_proper _ _ (cap_keeps _ _ _ _ _ Short m) _ _ (reflexivity _)) Under).
-    - eapply reaches_le, Over. intros n. apply Qplus_le_l, (cap_lowers _ (longest s) cap), basic_up_closed.
+    - eapply reaches_le, Over. intros n.
+      apply Qplus_le_l, (cap_lowers _ (longest s) cap), basic_up_closed.
   Qed.
 
   Lemma joint_sound moves open k :
@@ -195,9 +216,11 @@ Section Couplings.
     assert (B : sup_below (fun n => push (labelled_view s) (eval n p (labelled packets)))
                           (fun n => push (labelled_view s) (eval n q (labelled packets)))).
     { apply (uncapped _ _ (option_map S cap)).
-      - intros h z (r & <- & I)%in_of_list%in_map_iff (y & -> & Y%(short _ _ I))%(can_extend p [r] (r, [])).
+      - intros h z (r & <- & I)%in_of_list%in_map_iff (y & ->
+          & Y%(short _ _ I))%(can_extend p [r] (r, [])).
         now rewrite fits_labelled.
-      - unfold labelled_view, capped in C. cbn [longest ignored] in C. now destruct (longest s), cap. }
+      - unfold labelled_view, capped in C. cbn [longest ignored] in C.
+        now destruct (longest s), cap. }
     split; [intros r I | intros _ All a]; eapply determines_below, B;
       auto using label_determines, labelled_determines.
   Qed.
@@ -210,13 +233,16 @@ Fixpoint is_prefix (l m : list packet) : bool :=
 
 (** The histories whose tail, with [fields] set to 0, is the start of the tail of a [wanted] one. *)
 Definition toward (fields : list field) (wanted : list history) (h : history) : bool :=
-  let tail := rev (map (erase fields) (snd h)) in existsb (fun w => is_prefix tail (rev (snd w))) wanted.
+  let tail := rev (map (erase fields) (snd h)) in
+  existsb (fun w => is_prefix tail (rev (snd w))) wanted.
 
 Lemma toward_is_cut fields wanted : is_cut (toward fields wanted).
 Proof.
-  intros h. split; auto. unfold toward. rewrite !existsb_exists. intros (w & I & P). exists w. split; auto.
+  intros h. split; auto. unfold toward. rewrite !existsb_exists. intros (w & I & P). exists w.
+  split; auto.
   cbn [dup snd map rev] in P. revert P. generalize (rev (snd w)).
-  induction (rev (map _ _)) as [|x l IH]; intros [|y m]; simpl; auto. intros [-> P%IH]%andb_prop. easy.
+  induction (rev (map _ _)) as [|x l IH]; intros [|y m]; simpl; auto. intros [-> P%IH]%andb_prop.
+  easy.
 Qed.
 
 Lemma toward_erased fields wanted h :
@@ -232,16 +258,20 @@ Definition check_refutation (fields : list field) hint p q (a : set) (generators
   match output p, output q with Some mu, Some nu => check_open mu nu generators | _, _ => false end.
 
 (** A cut is monotone, so an order that fails after it fails before it. *)
-Lemma refutation_sound fields hint p q a generators : check_refutation fields hint p q a generators = true ->
+Lemma refutation_sound fields hint p q a generators :
+  check_refutation fields hint p q a generators = true ->
   ~ below_in {| longest := None; ignored := fields |} p q a.
 Proof.
-  unfold check_refutation. set (cut := toward _ _). destruct (seen_limit _ _ _ p _) as [mu|] eqn:P; [|easy].
-  destruct (seen_limit _ _ _ q _) as [nu|] eqn:R; [|easy]. apply seen_limit_sound in P, R; try apply toward_is_cut.
+  unfold check_refutation. set (cut := toward _ _).
+  destruct (seen_limit _ _ _ p _) as [mu|] eqn:P; [|easy].
+  destruct (seen_limit _ _ _ q _) as [nu|] eqn:R; [|easy].
+  apply seen_limit_sound in P, R; try apply toward_is_cut.
   intros C%open_sound B. apply C, (sup_below_limits _ _ _ _ P R). revert B.
   assert (E : forall b, image (each_packet (erase fields)) (select cut b) =
                         select cut (view {| longest := None; ignored := fields |} b)).
   { intros b. apply same_members. intros z. rewrite mem_select, andb_true_iff, mem_view, mem_image.
-    setoid_rewrite mem_select. setoid_rewrite andb_true_iff. cbn [ignored longest fits]. unfold cut. split.
+    setoid_rewrite mem_select. setoid_rewrite andb_true_iff. cbn [ignored longest fits]. unfold cut.
+    split.
     - intros (h & <- & M & K). rewrite toward_erased. eauto.
     - intros [(h & <- & M & _) K]. rewrite toward_erased in K. eauto. }
   apply (sup_below_image (select cut)); [generalize cut; sets | |]; intros; unfold observed;

@@ -88,7 +88,8 @@ Section Lifting.
     forall n f, expect (observed s r a n) f == expect (push V (eval n r D)) (fun X => f (G X)).
   Proof.
     intros (G & M & E). exists G. split; auto. intros r R n f.
-    rewrite observed_draws, expect_push, eval_draws. apply expect_ext_on. intros ws I. rewrite E; [easy|].
+    rewrite observed_draws, expect_push, eval_draws. apply expect_ext_on. intros ws I.
+    rewrite E; [easy|].
     intros w J. apply (draws_takes _ _ _ _ I) in J. destruct R; subst r; simpl; auto.
   Qed.
 
@@ -117,16 +118,19 @@ Section Lifting.
     assert (Out : up_closed (fun X => negb (is_subset X c))).
     { intros X Y I. rewrite !negb_true_iff, <- !not_true_iff_false, !is_subset_iff.
       intros Not J. apply Not. sets. }
-    apply Under in Out. unfold prob in Out. rewrite expect_ret, (proj2 (is_subset_iff c c)) in Out by easy.
+    apply Under in Out. unfold prob in Out.
+    rewrite expect_ret, (proj2 (is_subset_iff c c)) in Out by easy.
     assert (prob (observed s p (b ∪ a) m) U <= prob (observed s p a m) (fun X => U (c ∪ X))
               + prob (observed s p b m) (fun X => negb (is_subset X c))).
     { unfold prob. rewrite !observed_draws, <- expect_plus. apply expect_le; [apply draws_is_dist|].
-      intros ws. rewrite along_union, view_union. generalize (view s (along ws b)) (view s (along ws a)).
+      intros ws. rewrite along_union, view_union.
+      generalize (view s (along ws b)) (view s (along ws a)).
       intros X Y. destruct (is_subset X c) eqn:I; [|now destruct (U (X ∪ Y)), (U (c ∪ Y))].
       apply is_subset_iff in I. simpl. rewrite Qplus_0_r. apply indicator_le, Up. sets. }
     assert (prob (observed s q a n) (fun X => U (c ∪ X)) + prob (observed s q b n) (basic c)
               <= prob (observed s q (b ∪ a) n) U + 1).
-    { unfold prob. rewrite <- (expect_const _ 1 (draws_is_dist n q)), !observed_draws, <- !expect_plus.
+    { unfold prob. rewrite <- (expect_const _ 1 (draws_is_dist n q)), !observed_draws,
+        <- !expect_plus.
       apply expect_le; [apply draws_is_dist|]. intros ws. rewrite along_union, view_union.
       generalize (view s (along ws b)) (view s (along ws a)). intros X Y.
       destruct (basic c X) eqn:I; [|now destruct (U (X ∪ Y)), (U (c ∪ Y))].
@@ -149,7 +153,8 @@ Section Lifting.
     intros B Each a.
     enough (forall b, determines (view s) D b -> below_in s p q (a ∪ b)) as All.
     { replace a with (a ∪ ∅) by sets. apply All, determines_empty. }
-    induction a as [|h a IH] using set_induction; intros b Det; [now apply (determines_below (view s) D)|].
+    induction a as [|h a IH] using set_induction; intros b Det;
+      [now apply (determines_below (view s) D)|].
     destruct (Each h).
     - replace (⟨h⟩ ∪ a ∪ b) with (⟨h⟩ ∪ (a ∪ b)) by (generalize ⟨h⟩; sets). auto using settled_union.
     - replace (⟨h⟩ ∪ a ∪ b) with (a ∪ (⟨h⟩ ∪ b)) by (generalize ⟨h⟩; sets). auto using determines_add.
@@ -171,7 +176,8 @@ Section Lifting.
     intros n. cbv beta. rewrite expect_ret, basic_self. apply Qle_refl.
   Qed.
 
-  Lemma settled_by_certain_left a c : below_in s p q a -> is_limit (observed s p a) (ret c) -> is_settled a.
+  Lemma settled_by_certain_left a c : below_in s p q a -> is_limit (observed s p a) (ret c) ->
+    is_settled a.
   Proof.
     intros B [Under Over]%limit_is_certain m. exists c. split; auto. intros ε E.
     destruct (Over ((1 # 2) * ε)) as [j J]; [lra|]. specialize (J j (le_n j)).
@@ -179,10 +185,12 @@ Section Lifting.
     exists N. intros n L%H. lra.
   Qed.
 
-  Lemma settled_by_certain_right a c : below_in s p q a -> is_limit (observed s q a) (ret c) -> is_settled a.
+  Lemma settled_by_certain_right a c : below_in s p q a -> is_limit (observed s q a) (ret c) ->
+    is_settled a.
   Proof.
     intros B [Under Over]%limit_is_certain m. exists c. split; auto. intros U Up. apply Qnot_lt_le.
-    intros Gap. destruct (B U Up m ((1 # 2) * (prob (observed s p a m) U - prob (ret c) U))) as [n N]; [lra|].
+    intros Gap. destruct (B U Up m ((1 # 2) * (prob (observed s p a m) U - prob (ret c) U))) as [n N];
+      [lra|].
     generalize (Under n U Up). lra.
   Qed.
 
@@ -205,7 +213,8 @@ Section Lifting.
   (** It is enough that each outcome of [p] lies within the output of [q] from some point on. *)
   Lemma settled_by_outcomes a : choice_free q = true ->
     (forall m ws r, In (ws, r) (draws m p) -> 0 < r ->
-       eventually (fun n => 0 < prob (observed s q a n) (basic (view s (along ws a))))) -> is_settled a.
+       eventually (fun n => 0 < prob (observed s q a n) (basic (view s (along ws a))))) ->
+         is_settled a.
   Proof.
     intros Free Each m.
     destruct (eventually_all (fun e n => 0 < snd e ->
@@ -240,7 +249,8 @@ Section Lifting.
 
   Lemma settled_by_simulation h : choice_free q = true -> simulated h -> is_settled ⟨h⟩.
   Proof.
-    intros Free Sim. apply settled_by_outcomes; auto. intros m ws r I%(in_map fst) _. set (b := view s _).
+    intros Free Sim. apply settled_by_outcomes; auto. intros m ws r I%(in_map fst) _.
+    set (b := view s _).
     destruct (eventually_all (fun z n => forall vs, In vs (support (draws n q)) ->
                 mem z (view s (along vs ⟨h⟩)) = true) (members b)) as [N H].
     { intros x (z & <- & (w & W & F)%mem_along_single & Fits)%mem_iff%mem_view.
@@ -250,7 +260,8 @@ Section Lifting.
       apply (f_equal (fun x => length (snd x))) in Same. simpl in Same. rewrite !map_length in Same.
       unfold fits, len in *. now rewrite Same. }
     exists N. intros n L. destruct (choice_free_observed q ⟨h⟩ n Free) as (vs & J & Same).
-    unfold prob. rewrite (Same _), expect_ret. unfold basic. rewrite (proj2 (is_subset_iff _ _)); [easy|].
+    unfold prob. rewrite (Same _), expect_ret. unfold basic.
+    rewrite (proj2 (is_subset_iff _ _)); [easy|].
     intros z M%mem_iff. eauto.
   Qed.
 
@@ -258,7 +269,8 @@ Section Lifting.
   Proof.
     intros Silent m. exists ∅. split.
     - intros U _. unfold prob, observed. rewrite expect_push, expect_ret.
-      rewrite (eval_on_possible _ _ _ _ (fun _ => indicator (U ∅))), expect_const; [lra | apply lawful_eval|].
+      rewrite (eval_on_possible _ _ _ _ (fun _ => indicator (U ∅))), expect_const;
+        [lra | apply lawful_eval|].
       intros b Can. replace b with (∅ : set); [easy|]. apply same_members. intros z. split; [easy|].
       now intros (x & ->%mem_single & C%Silent)%Can.
     - apply (reaches_le (fun _ => 1) _ 1), reaches_const. intros n.
@@ -282,7 +294,8 @@ Section Lifting.
     ((unsettled <= 1)%nat -> covers_all packets -> forall a, below_in s p q a).
 
   (** Checks each packet against its own proof, and counts those that are not settled. *)
-  Fixpoint count_unsettled {A} (check : packet -> A -> option bool) packets (proofs : list A) : option nat :=
+  Fixpoint count_unsettled {A} (check : packet -> A -> option bool) packets (proofs : list A)
+    : option nat :=
     match packets, proofs with
     | [], [] => Some O
     | r :: packets, proof :: proofs =>
@@ -295,7 +308,8 @@ Section Lifting.
 
   Lemma settled_shown packets k : (forall r, In r packets -> is_settled (alone r)) -> shown packets k.
   Proof.
-    intros S. split; [auto using settled_below|]. intros _ All. apply (lift ∅ below_on_empty). intros h.
+    intros S. split; [auto using settled_below|]. intros _ All. apply (lift ∅ below_on_empty).
+    intros h.
     destruct (All h) as (r & I & D). eauto using determines_settled.
   Qed.
 
@@ -304,9 +318,11 @@ Section Lifting.
        below_in s p q (alone r) /\ (open = false -> is_settled (alone r))) ->
     count_unsettled check packets proofs = Some k -> shown packets k.
   Proof.
-    intros Sound C. assert (exists l, length l = k /\ (forall r, In r l -> below_in s p q (alone r)) /\
+    intros Sound C.
+    assert (exists l, length l = k /\ (forall r, In r l -> below_in s p q (alone r)) /\
       forall r, In r packets -> is_settled (alone r) \/ In r l) as (l & <- & B & Each).
-    { revert Sound proofs k C. induction packets as [|r packets IH]; intros Sound [|x proofs] k; try easy.
+    { revert Sound proofs k C.
+      induction packets as [|r packets IH]; intros Sound [|x proofs] k; try easy.
       - intros [= <-]. now exists [].
       - cbn [count_unsettled]. destruct (check r x) as [open|] eqn:R; [|easy].
         destruct (Sound r x open (or_introl eq_refl) R) as [B S].
@@ -322,7 +338,8 @@ Section Lifting.
       destruct (All h) as (r & [|[<-|[]]]%Each & D); eauto using determines_settled.
   Qed.
 
-  Lemma shown_on_each packets k : shown packets k -> covers_all packets -> forall h, below_in s p q ⟨h⟩.
+  Lemma shown_on_each packets k : shown packets k -> covers_all packets ->
+    forall h, below_in s p q ⟨h⟩.
   Proof.
     intros [B _] All h. destruct (All h) as (r & I%B & D). now apply (determines_below _ _ _ D).
   Qed.

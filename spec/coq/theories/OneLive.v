@@ -24,7 +24,9 @@ Proof. intros E B. split; [|exists O]; intros; rewrite E; lra. Qed.
 Lemma between_expect {A} (mu : dist A) x lo hi : nonnegative mu ->
   (forall a, In a (support mu) -> sup_between (fun n => x n a) (lo a) (hi a)) ->
   sup_between (fun n => expect mu (x n)) (expect mu lo) (expect mu hi).
-Proof. intros N B. split; [intros n; apply expect_le_on | apply reaches_expect]; auto; intros; now apply B. Qed.
+Proof.
+  intros N B. split; [intros n; apply expect_le_on | apply reaches_expect]; auto; intros; now apply B.
+Qed.
 
 (** * The chance of a query *)
 
@@ -46,7 +48,8 @@ Qed.
 
 Lemma chance_of_mute f p a n : (forall h, mem h a = true -> mute p h) -> chance f p a n == f ∅.
 Proof.
-  intros Mute. rewrite <- (expect_const (eval n p a) (f ∅)) by apply lawful_eval. apply eval_on_possible.
+  intros Mute. rewrite <- (expect_const (eval n p a) (f ∅)) by apply lawful_eval.
+  apply eval_on_possible.
   intros b Can. replace b with (∅ : set); [easy|]. apply same_members. intros z. split; [easy|].
   now intros (h & M & C%(Mute h M))%Can.
 Qed.
@@ -64,32 +67,39 @@ Proof.
   - apply expect_ext. intros b. now apply Drop.
   - rewrite <- (expect_const (eval n q ⟨h⟩) (expect (eval n p ⟨h⟩) (fun b => chance f rest b n)))
       by apply lawful_eval.
-    apply eval_on_possible. intros c Can. apply expect_ext. intros b. replace (c ∪ b) with (b ∪ c) by sets.
-    apply chance_without_mute. intros y (x & ->%mem_single & C)%Can z Z. apply (Mute z), can_seq. eauto.
+    apply eval_on_possible. intros c Can. apply expect_ext. intros b.
+    replace (c ∪ b) with (b ∪ c) by sets.
+    apply chance_without_mute. intros y (x & ->%mem_single & C)%Can z Z. apply (Mute z), can_seq.
+    eauto.
 Qed.
 
 Section Query.
   Variable f : set -> Q.
   Hypothesis f_monotone : monotone f.
 
-  Lemma between_alike p q a lo hi : alike p q -> sup_between (chance f q a) lo hi -> sup_between (chance f p a) lo hi.
+  Lemma between_alike p q a lo hi : alike p q -> sup_between (chance f q a) lo hi ->
+    sup_between (chance f p a) lo hi.
   Proof.
     intros [PQ QP] [Up R]. split.
     - intros m. destruct (PQ m) as [n N]. eapply Qle_trans; [now apply N | apply Up].
     - intros ε [m M]%R. destruct (QP m) as [k K]. exists k. intros n L.
-      generalize (M m (le_n m)) (K a f f_monotone) (refines_eval k n p L a f f_monotone). unfold chance. lra.
+      generalize (M m (le_n m)) (K a f f_monotone) (refines_eval k n p L a f f_monotone).
+      unfold chance. lra.
   Qed.
 
   (** A part whose limit is known can be replaced by that limit. *)
   Lemma between_after_limit p rest a mu lo hi : is_limit (fun n => eval n p a) mu ->
-    sup_between (fun n => expect mu (fun b => chance f rest b n)) lo hi -> sup_between (chance f (Seq p rest) a) lo hi.
+    sup_between (fun n => expect mu (fun b => chance f rest b n)) lo hi ->
+      sup_between (chance f (Seq p rest) a) lo hi.
   Proof.
-    intros [D L] [Up R]. specialize (fun k => L _ (lawful_monotone _ f (lawful_eval k rest) f_monotone)).
+    intros [D L] [Up R].
+    specialize (fun k => L _ (lawful_monotone _ f (lawful_eval k rest) f_monotone)).
     apply (between_ext _ _ _ _ (chance_seq f p rest a)). split.
     - intros n. eapply Qle_trans; [apply L | apply Up].
     - intros ε E. destruct (R ((1 # 2) * ε)) as [k K]; [lra|].
       destruct (proj2 (L k) ((1 # 2) * ε)) as [j J]; [lra|]. exists (k + j)%nat. intros n Le.
-      assert (expect (eval n p a) (fun b => chance f rest b k) <= expect (eval n p a) (fun b => chance f rest b n)).
+      assert (expect (eval n p a) (fun b => chance f rest b k) <= expect (eval n p a) (fun b =>
+        chance f rest b n)).
       { apply expect_le; [apply lawful_eval|]. intros b. apply refines_eval; auto. lia. }
       generalize (K k (le_n k)) (J n ltac:(lia)). unfold chance in *. lra.
   Qed.
@@ -110,7 +120,8 @@ Section Step.
     | _ => Some (ret [])
     end.
 
-  Lemma certify_whole p a mu : certify None None hint p a = Some mu -> is_limit (fun n => eval n p a) mu.
+  Lemma certify_whole p a mu : certify None None hint p a = Some mu ->
+    is_limit (fun n => eval n p a) mu.
   Proof. intros C%certify_limit. eapply is_limit_same, C. intros n. apply push_clip_none. Qed.
 
   Lemma move_is_outcome s t law : outcomes s = Some law -> moves_to table s t ->
@@ -118,10 +129,12 @@ Section Step.
   Proof.
     unfold outcomes, moves_to. destruct t as [to y], (table (fst s)); try easy; cbn [fst snd].
     - destruct (certify _ _ _ _ _) as [mu|] eqn:C; intros [= <-] [-> [n P]%can_iff_positive].
-      apply certify_whole in C as [D L]. destruct (positive_outcome mu (fun b => indicator (mem y b))) as (b & I & B).
+      apply certify_whole in C as [D L].
+      destruct (positive_outcome mu (fun b => indicator (mem y b))) as (b & I & B).
       + apply D.
       + eapply Qlt_le_trans; [apply P | apply L, indicator_monotone, mem_up_closed].
-      + exists (map (pair next) (members b)). rewrite support_relabel. split; [apply in_map_iff; eauto|].
+      + exists (map (pair next) (members b)). rewrite support_relabel.
+        split; [apply in_map_iff; eauto|].
         apply in_map, mem_iff. now destruct (mem y b).
     - intros [= <-] [I ->]. eexists. split; [now left | apply in_map_iff; eauto].
     - intros [= <-] [I ->]. exists [(to, snd s)]. rewrite support_relabel, in_map_iff. simpl. eauto.
@@ -132,7 +145,8 @@ Section Step.
   Hypothesis f_monotone : monotone f.
   Hypothesis f_empty : f ∅ == 0.
 
-  Definition is_dead (t : node) : Prop := forall rest, remains table (fst t) rest -> mute rest (snd t).
+  Definition is_dead (t : node) : Prop :=
+    forall rest, remains table (fst t) rest -> mute rest (snd t).
 
   (** The limit's chance from the node [t], or from no node, lies between [lo] and [hi]. *)
   Definition bounds (t : option node) (lo hi : Q) : Prop :=
@@ -148,7 +162,10 @@ Section Step.
     bounds (survivor ts) lo hi.
 
   Lemma none_live t ts : filter live ts = [] -> In t ts -> live t = false.
-  Proof. intros E I. apply not_true_iff_false. intros L. apply (in_nil (a := t)). rewrite <- E. now apply filter_In. Qed.
+  Proof.
+    intros E I. apply not_true_iff_false. intros L. apply (in_nil (a := t)). rewrite <- E.
+    now apply filter_In.
+  Qed.
 
   Lemma between_mute p a lo hi : (forall h, mem h a = true -> mute p h) -> lo <= 0 <= hi ->
     sup_between (chance f p a) lo hi.
@@ -158,15 +175,19 @@ Section Step.
     one_live (map (pair next) (members b)) lo hi -> sup_between (chance f rest b) lo hi.
   Proof.
     intros R (Dead & One & B). unfold survivor in B.
-    assert (Each : forall h, mem h b = true -> In (next, h) (filter live (map (pair next) (members b))) \/ mute rest h).
-    { intros h M%mem_iff%(in_map (pair next)). rewrite filter_In. destruct (live (next, h)) eqn:L; auto.
+    assert (Each : forall h, mem h b = true ->
+      In (next, h) (filter live (map (pair next) (members b))) \/ mute rest h).
+    { intros h M%mem_iff%(in_map (pair next)). rewrite filter_In.
+      destruct (live (next, h)) eqn:L; auto.
       right. now apply (Dead _ M L). }
     destruct (filter _ _) as [|t [|]] eqn:E; [| |simpl in One; lia].
     - apply between_mute; auto. now intros h [|]%Each.
     - assert (In t [t]) as I by now left. rewrite <- E in I.
-      apply filter_In in I as [(h & <- & M%mem_iff)%in_map_iff _]. eapply between_ext, (B _ R). intros n. cbn [snd].
+      apply filter_In in I as [(h & <- & M%mem_iff)%in_map_iff _]. eapply between_ext, (B _ R).
+      intros n. cbn [snd].
       rewrite <- (chance_without_mute f rest ⟨h⟩ (diff b ⟨h⟩)).
-      + replace (⟨h⟩ ∪ diff b ⟨h⟩) with b; [easy|]. assert (⟨h⟩ ⊆ b) as I by now intros x ->%mem_single.
+      + replace (⟨h⟩ ∪ diff b ⟨h⟩) with b; [easy|].
+        assert (⟨h⟩ ⊆ b) as I by now intros x ->%mem_single.
         revert I. generalize ⟨h⟩. sets.
       + intros x. rewrite mem_diff, mem_add. intros [[[[= ->]|[]]|]%Each N]%andb_prop; auto.
         now rewrite equal_refl in N.
@@ -184,7 +205,8 @@ Section Step.
     - eapply between_ext, (B _ First). intros n. apply chance_of_one_branch.
       destruct (filter _ _) eqn:E; [|simpl in One; lia].
       intros z (y & (q & (e & <- & I)%in_map_iff & C)%can_par_all & Z)%can_seq.
-      assert (J : In (snd e, h) (map (fun to => (to, h)) (map snd l))) by (apply in_map_iff; eauto using in_map).
+      assert (J : In (snd e, h) (map (fun to => (to, h)) (map snd l)))
+        by (apply in_map_iff; eauto using in_map).
       apply (Dead _ (or_intror J) (none_live _ _ E J) _ (R _ (or_intror I)) z), can_seq. eauto.
     - eapply between_ext, IH; [|simpl in *; auto..]. intros n. apply chance_of_one_branch.
       now apply (Dead _ (or_introl eq_refl) L).
@@ -194,14 +216,17 @@ Section Step.
     (forall ts, In ts (support law) -> one_live ts (lo ts) (hi ts)) ->
     bounds (Some s) (expect law lo) (expect law hi).
   Proof.
-    intros Silent O Each whole U%remains_unfolds. unfold outcomes, unfolds in *. destruct (table (fst s)); try easy.
-    - destruct (certify _ _ _ _ _) as [mu|] eqn:C; [|easy]. injection O as <-. apply certify_whole in C.
+    intros Silent O Each whole U%remains_unfolds. unfold outcomes, unfolds in *.
+    destruct (table (fst s)); try easy.
+    - destruct (certify _ _ _ _ _) as [mu|] eqn:C; [|easy]. injection O as <-.
+      apply certify_whole in C.
       destruct U as (rest & A & R). apply (between_alike _ f_monotone _ _ _ _ _ A).
       apply (between_after_limit _ f_monotone _ _ _ _ _ _ C).
       eapply between_weaken; [reflexivity | rewrite expect_relabel; apply Qle_refl ..|].
       apply between_expect; [apply C|]. intros b I. apply (block_outcome _ _ _ _ _ R), Each.
       rewrite support_relabel. apply in_map_iff. eauto.
-    - injection O as <-. destruct U as (l & rest & A & -> & R). apply (between_alike _ f_monotone _ _ _ _ _ A).
+    - injection O as <-. destruct U as (l & rest & A & -> & R).
+      apply (between_alike _ f_monotone _ _ _ _ _ A).
       eapply between_weaken; [reflexivity | rewrite expect_ret; apply Qle_refl ..|].
       apply branch_outcome, Each; simpl; auto.
     - injection O as <-. destruct U as (p & l & rest & A & -> & [Positive B] & R).

@@ -33,7 +33,8 @@ Fixpoint takes (p : program) (w : path) : Prop :=
   | Dup => w = [Log]
   | Par p q => takes p w \/ takes q w
   | Seq p q => exists u v, w = u ++ v /\ takes p u /\ takes q v
-  | Choice r p q => if always r then takes p w else if never r then takes q w else takes p w \/ takes q w
+  | Choice r p q =>
+      if always r then takes p w else if never r then takes q w else takes p w \/ takes q w
   | Star p => exists k, repeats (takes p) k w
   | Unroll p k => repeats (takes p) k w
   end.
@@ -97,10 +98,12 @@ Lemma history_induction (P : history -> Prop) :
 Proof. intros Base Step [pk l]. induction l using rev_ind; auto. now apply (Step x (pk, l)). Qed.
 
 (** No step looks at the older packets. *)
-Lemma follow_extend older w : forall h, follow w (with_older older h) = option_map (with_older older) (follow w h).
+Lemma follow_extend older w :
+  forall h, follow w (with_older older h) = option_map (with_older older) (follow w h).
 Proof.
   induction w as [|[t| |] w IH]; intros h; cbn [follow]; rewrite <- ?IH; auto.
-  replace (holds t (with_older older h)) with (holds t h) by now induction t; cbn [holds]; try congruence.
+  replace (holds t (with_older older h)) with (holds t h) by now induction t; cbn [holds];
+    try congruence.
   now destruct (holds t h).
 Qed.
 
@@ -120,16 +123,20 @@ Lemma mem_along z ws a :
 Proof.
   unfold along. rewrite mem_of_list, listed_iff, in_flat_map. setoid_rewrite in_flat_map.
   setoid_rewrite mem_iff. split.
-  - intros (w & W & h & H & I). exists w, h. destruct (follow w h); [|easy]. now destruct I as [->|[]].
+  - intros (w & W & h & H & I). exists w, h. destruct (follow w h); [|easy].
+    now destruct I as [->|[]].
   - intros (w & h & W & H & F). exists w. split; auto. exists h. rewrite F. simpl. auto.
 Qed.
 
-Lemma mem_along_single z ws h : mem z (along ws ⟨h⟩) = true <-> exists w, In w ws /\ follow w h = Some z.
+Lemma mem_along_single z ws h :
+  mem z (along ws ⟨h⟩) = true <-> exists w, In w ws /\ follow w h = Some z.
 Proof.
-  rewrite mem_along. setoid_rewrite mem_single. split; [intros (w & x & ? & -> & ?)|intros (w & ? & ?)]; eauto.
+  rewrite mem_along. setoid_rewrite mem_single.
+  split; [intros (w & x & ? & -> & ?)|intros (w & ? & ?)]; eauto.
 Qed.
 
-Lemma mem_along_one z w a : mem z (along [w] a) = true <-> exists h, follow w h = Some z /\ mem h a = true.
+Lemma mem_along_one z w a :
+  mem z (along [w] a) = true <-> exists h, follow w h = Some z /\ mem h a = true.
 Proof.
   rewrite mem_along. split; [intros (u & h & [<-|[]] & ? & ?); eauto|].
   intros (h & ? & ?). exists w, h. simpl. auto.
@@ -142,11 +149,15 @@ Proof.
 Qed.
 
 Lemma along_skip a : along [[]] a = a.
-Proof. apply same_members. intros z. rewrite mem_along_one. split; [now intros (h & [= <-] & M) | now exists z]. Qed.
+Proof.
+  apply same_members. intros z. rewrite mem_along_one.
+  split; [now intros (h & [= <-] & M) | now exists z].
+Qed.
 
 Lemma along_app us vs a : along (us ++ vs) a = along us a ∪ along vs a.
 Proof.
-  apply set_ext. intros z. unfold along. rewrite mem_union, !mem_of_list, flat_map_app. apply existsb_app.
+  apply set_ext. intros z. unfold along. rewrite mem_union, !mem_of_list, flat_map_app.
+  apply existsb_app.
 Qed.
 
 Lemma along_union ws a b : along ws (a ∪ b) = along ws a ∪ along ws b.
@@ -157,7 +168,9 @@ Proof.
 Qed.
 
 Lemma along_empty ws : along ws ∅ = ∅.
-Proof. apply same_members. intros z. rewrite mem_along. split; [now intros (w & h & _ & M & _) | easy]. Qed.
+Proof.
+  apply same_members. intros z. rewrite mem_along. split; [now intros (w & h & _ & M & _) | easy].
+Qed.
 
 Lemma along_joined us vs a : along (joined us vs) a = along vs (along us a).
 Proof.
@@ -172,27 +185,34 @@ Qed.
 
 Lemma expect_independently {A B C} (op : A -> B -> C) mu nu f :
   expect (independently op mu nu) f == expect mu (fun a => expect nu (fun b => f (op a b))).
-Proof. unfold independently. rewrite expect_spread. apply expect_ext. intros a. apply expect_relabel. Qed.
+Proof.
+  unfold independently. rewrite expect_spread. apply expect_ext. intros a. apply expect_relabel.
+Qed.
 
 Lemma support_independently {A B C} (op : A -> B -> C) mu nu c :
-  In c (support (independently op mu nu)) -> exists a b, c = op a b /\ In a (support mu) /\ In b (support nu).
+  In c (support (independently op mu nu)) -> exists a b, c = op a b /\ In a (support mu) /\
+    In b (support nu).
 Proof.
   unfold independently. rewrite support_spread, in_flat_map. intros (a & I & J).
   rewrite support_relabel in J. apply in_map_iff in J as (b & <- & J). eauto.
 Qed.
 
-Lemma support_blend {A} r s (mu nu : dist A) : support (scale r mu ++ scale s nu) = support mu ++ support nu.
+Lemma support_blend {A} r s (mu nu : dist A) :
+  support (scale r mu ++ scale s nu) = support mu ++ support nu.
 Proof. unfold support, scale. rewrite map_app, !map_map. f_equal; apply map_ext; now intros []. Qed.
 
 Lemma draws_is_dist n p : is_dist (draws n p).
 Proof.
   assert (R : forall k body, is_dist body -> is_dist (rounds k body)).
-  { induction k; cbn [rounds]; unfold independently; auto using ret_is_dist, spread_is_dist, relabel_is_dist. }
-  induction p; cbn [draws]; unfold independently; auto using ret_is_dist, spread_is_dist, relabel_is_dist.
+  { induction k; cbn [rounds]; unfold independently;
+      auto using ret_is_dist, spread_is_dist, relabel_is_dist. }
+  induction p; cbn [draws]; unfold independently;
+    auto using ret_is_dist, spread_is_dist, relabel_is_dist.
   destruct (always r), (never r); auto using blend_is_dist, weight_bounds.
 Qed.
 
-Lemma eval_draws n p : forall a f, expect (eval n p a) f == expect (draws n p) (fun ws => f (along ws a)).
+Lemma eval_draws n p :
+  forall a f, expect (eval n p a) f == expect (draws n p) (fun ws => f (along ws a)).
 Proof.
   assert (R : forall P body, (forall a f, expect (P a) f == expect body (fun ws => f (along ws a))) ->
     forall k a f, expect (unroll k P a) f == expect (rounds k body) (fun ws => f (along ws a))).
@@ -231,7 +251,8 @@ Proof.
     forall k ws w, In ws (support (rounds k body)) -> In w ws -> repeats L k w).
   { intros L body B. induction k as [|k IH]; intros ws w; cbn [rounds repeats].
     - now intros [<-|[]] [<-|[]].
-    - intros (us & vs & -> & U & V)%support_independently [<-|(u & v & -> & I & J)%in_joined]; eauto 8. }
+    - intros (us & vs & -> & U & V)%support_independently [<-|(u & v & -> & I & J)%in_joined];
+        eauto 8. }
   induction p; cbn [draws takes]; intros ws w; eauto; try now intros [<-|[]] [<-|[]].
   - intros (us & vs & -> & U & V)%support_independently [|]%in_app_or; eauto.
   - intros (us & vs & -> & U & V)%support_independently (u & v & -> & I & J)%in_joined. eauto 8.
@@ -263,7 +284,8 @@ Lemma in_scale {A} c (mu : dist A) a r : In (a, r) mu -> In (a, c * r) (scale c 
 Proof. apply (in_map (fun '(a, p) => (a, c * p)) mu (a, r)). Qed.
 
 Lemma drawn_independently (op : list path -> list path -> list path) mu nu us r vs s w :
-  In (us, r) mu -> 0 < r -> In (vs, s) nu -> 0 < s -> In w (op us vs) -> drawn w (independently op mu nu).
+  In (us, r) mu -> 0 < r -> In (vs, s) nu -> 0 < s -> In w (op us vs) ->
+    drawn w (independently op mu nu).
 Proof.
   intros U R V S W. exists (op us vs), (r * s). repeat split; auto; [|nra].
   apply in_flat_map. exists (us, r). split; auto.
@@ -272,11 +294,13 @@ Qed.
 
 Lemma repeats_drawn (L : path -> Prop) body : (forall n, is_dist (body n)) ->
   (forall w, L w -> eventually (fun n => drawn w (body n))) ->
-  forall k w, repeats L k w -> eventually (fun n => forall j, (k <= j)%nat -> drawn w (rounds j (body n))).
+  forall k w, repeats L k w -> eventually (fun n =>
+    forall j, (k <= j)%nat -> drawn w (rounds j (body n))).
 Proof.
   intros D B. assert (Nil : forall n j, drawn [] (rounds j (body n))).
   { induction j as [|j (vs & s & V & S & _)]; [exists [[]], 1; repeat split; now left|].
-    destruct (some_outcome _ (D n)) as (us & r & U & R). eapply drawn_independently; eauto. now left. }
+    destruct (some_outcome _ (D n)) as (us & r & U & R). eapply drawn_independently; eauto.
+    now left. }
   induction k as [|k IH]; intros w; [intros -> | intros [->|(u & v & -> & U%B & V%IH)]];
     try now exists O.
   apply (eventually_both _ _ _ U V). intros n (us & r & I & R & IU) V' [|j] Le; [lia|].
@@ -299,7 +323,8 @@ Proof.
   - destruct (always r) eqn:A, (never r) eqn:Z; auto. apply Qeq_bool_neq in A, Z.
     assert (0 < weight r < 1) by (generalize (weight_bounds r); lra).
     intros [[N P]%IHp1|[N P]%IHp2]; exists N; intros n (ws & s & I & S & W)%P; exists ws;
-      [exists (weight r * s) | exists ((1 - weight r) * s)]; repeat split; auto using in_or_app, in_scale; nra.
+      [exists (weight r * s) | exists ((1 - weight r) * s)]; repeat split;
+        auto using in_or_app, in_scale; nra.
   - intros [k [N H]%(repeats_drawn _ (fun n => draws n p))]; auto using draws_is_dist.
     exists (N + k)%nat. intros n L. apply H; lia.
   - intros [N H]%(repeats_drawn _ (fun n => draws n p)); auto using draws_is_dist.
@@ -324,9 +349,11 @@ Proof.
     exists c, support (independently op mu nu) = [c]).
   { intros op mu nu [a A] [b B]. unfold independently. rewrite support_spread, A. cbn [flat_map].
     rewrite support_relabel, B. simpl. eauto. }
-  assert (R : forall k body, (exists a, support body = [a]) -> exists c, support (rounds k body) = [c]).
+  assert (R : forall k body, (exists a, support body = [a]) -> exists c,
+    support (rounds k body) = [c]).
   { induction k; cbn [rounds]; auto. simpl. eauto. }
-  induction p; cbn [choice_free draws]; auto; try (intros []%andb_prop; auto); try (simpl; eauto; fail).
+  induction p; cbn [choice_free draws]; auto; try (intros []%andb_prop; auto);
+    try (simpl; eauto; fail).
   destruct (always r), (never r); auto; easy.
 Qed.
 

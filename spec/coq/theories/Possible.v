@@ -10,7 +10,8 @@ Section Possible.
   (** If there is one: a value that no run may test. [dup] is then read as [skip]. *)
   Variable unknown : option value.
 
-  Definition is_unknown (v : value) : bool := match unknown with Some u => Nat.eqb v u | None => false end.
+  Definition is_unknown (v : value) : bool :=
+    match unknown with Some u => Nat.eqb v u | None => false end.
 
   Fixpoint asks (t : predicate) (h : history) : bool :=
     match t with
@@ -58,7 +59,8 @@ Section Possible.
   Lemma lands_app u v b c : (forall y, mem (tracked y) b = true -> lands v y c) ->
     forall h, lands u h b -> lands (u ++ v) h c.
   Proof.
-    intros V. unfold lands in *. induction u as [|[t| |] u IH]; intros h; cbn [app asks_along follow]; auto.
+    intros V. unfold lands in *.
+    induction u as [|[t| |] u IH]; intros h; cbn [app asks_along follow]; auto.
     - intros [_ F]. auto.
     - destruct (asks t h), (holds t h); simpl; auto; easy.
   Qed.
@@ -81,12 +83,14 @@ Section Possible.
   Lemma leads_lands p b k : forall a, leads (runs_into p) k a b ->
     forall w h, repeats (takes p) k w -> mem (tracked h) a = true -> lands w h b.
   Proof.
-    assert (Nil : forall h, mem (tracked h) b = true -> lands [] h b) by now split; [|intros z [= <-]].
+    assert (Nil : forall h, mem (tracked h) b = true -> lands [] h b) by now split;
+      [|intros z [= <-]].
     induction k as [|k IH]; intros a [I L] w h; [intros -> | intros [->|(u & v & -> & U & V)]]; auto.
     destruct L as (c & R & L). intros M. apply (lands_app _ _ c); [eauto | now apply (R _ M)].
   Qed.
 
-  Lemma possible_lands p : forall a b, possible p a = Some b -> forall x, mem x a = true -> runs_into p x b.
+  Lemma possible_lands p : forall a b, possible p a = Some b -> forall x, mem x a = true ->
+    runs_into p x b.
   Proof.
     assert (Both : forall p q a b x, (forall b, possible p a = Some b -> runs_into p x b) ->
       (forall b, possible q a = Some b -> runs_into q x b) ->
@@ -94,8 +98,10 @@ Section Possible.
     { intros q r a b x P R. destruct (possible q a), (possible r a); intros [= <-] w h [T|T] E.
       - eapply lands_grow, P; eauto. sets.
       - eapply lands_grow, R; eauto. sets. }
-    induction p; intros a b; cbn [possible]; (destruct (equal_spec a ∅) as [->|_]; [easy|]); intros P x M.
-    - destruct (existsb _ _) eqn:A; [easy|]. injection P as <-. intros w h -> <-. split; cbn [asks_along follow].
+    induction p; intros a b; cbn [possible]; (destruct (equal_spec a ∅) as [->|_]; [easy|]);
+      intros P x M.
+    - destruct (existsb _ _) eqn:A; [easy|]. injection P as <-. intros w h -> <-.
+      split; cbn [asks_along follow].
       + rewrite andb_false_r, orb_false_r, <- asks_tracked, <- not_true_iff_false in *.
         intros T. apply A, existsb_exists. exists (tracked h). now rewrite <- mem_iff.
       + intros z. destruct (holds t h) eqn:T; intros [= <-]. now rewrite mem_select, M, holds_tracked.
@@ -110,7 +116,8 @@ Section Possible.
       destruct (never r); [now apply (IHp2 a)|]. apply (Both p1 p2 a); eauto.
     - apply (iterate_closes _ _ (runs_into_grow p) IHp) in P as [I C]. intros w h [k R] <-.
       apply (leads_lands p b k b); auto. now apply closed_leads.
-    - apply (iterate_leads _ _ (runs_into_grow p) IHp) in P. intros w h R <-. now apply (leads_lands p b k a).
+    - apply (iterate_leads _ _ (runs_into_grow p) IHp) in P. intros w h R <-.
+      now apply (leads_lands p b k a).
   Qed.
 End Possible.
 
@@ -122,7 +129,8 @@ Proof.
   intros [|(u & v & E & U & V)]; auto. right. exists u, v. auto using le_S_n.
 Qed.
 
-Lemma repeats_again (L : path -> Prop) v : L v -> forall k u, repeats L k u -> repeats L (S k) (u ++ v).
+Lemma repeats_again (L : path -> Prop) v : L v -> forall k u, repeats L k u ->
+  repeats L (S k) (u ++ v).
 Proof.
   intros V. assert (One : forall k, repeats L (S k) v).
   { intros k. right. exists v, []. rewrite app_nil_r. destruct k; simpl; auto. }
@@ -141,25 +149,33 @@ Proof.
   { intros q stop k a b Body I. rewrite <- (Nat.add_0_r k).
     eapply (iterate_within _ (fun i z => exists h, mem h a = true /\ can (Unroll q i) h z));
       [| |exact I|easy|].
-    - intros i j x Le (h & M & w & R & F). exists h. split; auto. exists w. simpl. eauto using repeats_more.
-    - intros i c d B All y (x & (h & M & u & U & F)%All & v & V & G)%(Body _ _ B). exists h. split; auto.
+    - intros i j x Le (h & M & w & R & F). exists h. split; auto. exists w. simpl.
+      eauto using repeats_more.
+    - intros i c d B All y (x & (h & M & u & U & F)%All & v & V & G)%(Body _ _ B). exists h.
+      split; auto.
       exists (u ++ v). split; [now apply repeats_again | apply follow_app_iff; eauto].
     - intros x M. exists x. split; auto. now exists []. }
   assert (Both : forall p q a b z,
-    (forall b, possible fuel None p a = Some b -> mem z b = true -> exists h, mem h a = true /\ can p h z) ->
-    (forall b, possible fuel None q a = Some b -> mem z b = true -> exists h, mem h a = true /\ can q h z) ->
+    (forall b, possible fuel None p a = Some b -> mem z b = true -> exists h, mem h a = true /\
+      can p h z) ->
+    (forall b, possible fuel None q a = Some b -> mem z b = true -> exists h, mem h a = true /\
+      can q h z) ->
     (do b <- possible fuel None p a; do c <- possible fuel None q a; Some (b ∪ c)) = Some b ->
     mem z b = true -> exists h, mem h a = true /\ can (Par p q) h z).
   { intros q r a b z P R. destruct (possible _ _ q a), (possible _ _ r a); intros [= <-].
-    intros [(h & M & w & T & F)%P|(h & M & w & T & F)%R]%mem_either; auto; unfold can; simpl; eauto 6. }
+    intros [(h & M & w & T & F)%P|(h & M & w & T & F)%R]%mem_either; auto; unfold can; simpl;
+      eauto 6. }
   induction p; intros a b; cbn [possible]; (destruct (equal a ∅); [now intros [= <-]|]); intros P z M.
-  - destruct (existsb _ _); [easy|]. injection P as <-. rewrite mem_select in M. apply andb_prop in M as [M T].
+  - destruct (existsb _ _); [easy|]. injection P as <-. rewrite mem_select in M.
+    apply andb_prop in M as [M T].
     exists z. split; auto. exists [Pass t]. simpl. now rewrite T.
-  - injection P as <-. apply mem_image in M as (h & <- & M). exists h. split; auto. now exists [Write f v].
+  - injection P as <-. apply mem_image in M as (h & <- & M). exists h. split; auto.
+    now exists [Write f v].
   - injection P as <-. apply mem_image in M as (h & <- & M). exists h. split; auto. now exists [Log].
   - apply (Both _ _ _ b); eauto.
   - destruct (possible _ _ p1 a) as [c|] eqn:P1; [|easy].
-    apply (IHp2 _ _ P) in M as (y & (h & M & u & U & F)%(IHp1 _ _ P1) & v & V & G). exists h. split; auto.
+    apply (IHp2 _ _ P) in M as (y & (h & M & u & U & F)%(IHp1 _ _ P1) & v & V & G). exists h.
+    split; auto.
     exists (u ++ v). rewrite follow_app_iff. simpl. eauto 8.
   - unfold can. cbn [takes]. destruct (always r); [now apply (IHp1 a b)|].
     destruct (never r); [now apply (IHp2 a b)|]. apply (Both p1 p2 _ b); eauto.

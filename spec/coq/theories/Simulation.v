@@ -14,7 +14,8 @@ Section Simulation.
   Variable pairs : list (node * list node).
 
   Definition claimed (t : node) (others : list node) : bool :=
-    listed t others || existsb (fun c => equal (fst c) t && forallb (fun u => listed u others) (snd c)) pairs.
+    listed t others
+      || existsb (fun c => equal (fst c) t && forallb (fun u => listed u others) (snd c)) pairs.
 
   Definition check_pair (c : node * list node) : bool :=
     negb (equal (fst c) done) &&
@@ -33,8 +34,10 @@ Section Simulation.
       destruct (letters _ _ _ (of_list _)) as [theirs|] eqn:T; [|easy]. rewrite forallb_forall in C.
       destruct (proj1 (letters_iff _ _ _ _ _ M x w)) as (t & I%C & W).
       { exists (fst c). now rewrite mem_add, equal_refl. }
-      set (others := map snd _) in I. assert (exists u, In u others /\ spells table fields u w) as (u & U & V).
-      { apply orb_prop in I as [I%listed_iff|(d & D%All & [<-%equal_iff Sub]%andb_prop)%existsb_exists]; [eauto|].
+      set (others := map snd _) in I.
+      assert (exists u, In u others /\ spells table fields u w) as (u & U & V).
+      { apply orb_prop in I
+          as [I%listed_iff|(d & D%All & [<-%equal_iff Sub]%andb_prop)%existsb_exists]; [eauto|].
         rewrite forallb_forall in Sub. destruct (IH d D W) as (u & U%Sub%listed_iff & V). eauto. }
       apply in_map_iff in U as ([y v] & <- & [U <-%equal_iff]%filter_In).
       destruct (proj2 (letters_iff _ _ _ _ _ T y w)) as (s & J%in_of_list & R); eauto.
@@ -45,7 +48,8 @@ Definition check_simulation fuel (fields : list field) p q (packets : list packe
   match table_of fuel p q with
   | Some (table, lower, upper) =>
       forallb (check_pair table fields fuel pairs) pairs &&
-      forallb (fun r => check_pair table fields fuel pairs ((lower, (r, [])), [(upper, (r, []))])) packets
+      forallb (fun r => check_pair table fields fuel pairs ((lower, (r, [])), [(upper, (r, []))]))
+              packets
   | None => false
   end.
 
@@ -55,10 +59,14 @@ Proof. apply alike_can, equivalent_alike, seq_skip. Qed.
 Lemma simulation_sound fuel s p q packets pairs k : choice_free q = true ->
   check_simulation fuel (ignored s) p q packets pairs = true -> shown s p q packets k.
 Proof.
-  unfold check_simulation. intros Free. destruct (table_of _ _ _) as [[[table lower] upper]|] eqn:T; [|easy].
-  apply table_of_sound in T as (Ok & P & R). intros [Pairs Starts]%andb_prop. rewrite forallb_forall in Starts.
-  apply settled_shown. intros r C%Starts. apply settled_by_simulation; auto. intros z Z%can_then_skip _.
-  apply (output_is_spelt _ (ignored s) Ok _ _ P), (pair_sound _ _ _ Ok _ Pairs _ _ C) in Z as (u & [<-|[]] & S).
+  unfold check_simulation. intros Free.
+  destruct (table_of _ _ _) as [[[table lower] upper]|] eqn:T; [|easy].
+  apply table_of_sound in T as (Ok & P & R). intros [Pairs Starts]%andb_prop.
+  rewrite forallb_forall in Starts.
+  apply settled_shown. intros r C%Starts. apply settled_by_simulation; auto.
+  intros z Z%can_then_skip _.
+  apply (output_is_spelt _ (ignored s) Ok _ _ P), (pair_sound _ _ _ Ok _ Pairs _ _ C) in Z
+    as (u & [<-|[]] & S).
   destruct (spelt_is_output _ _ Ok _ _ S _ R) as (y & Y & E%spelling_injective).
   rewrite can_then_skip in Y. eauto.
 Qed.
@@ -84,7 +92,8 @@ Section Bounded.
   Definition letter_leads (s : node) (b : finset node) : Prop :=
     forall x w, spells table [] s (x :: w) -> exists t, mem t b = true /\ spells table [] t w.
 
-  Lemma after_a_letter_leads a b : after_a_letter a = Some b -> forall s, mem s a = true -> letter_leads s b.
+  Lemma after_a_letter_leads a b : after_a_letter a = Some b -> forall s, mem s a = true ->
+    letter_leads s b.
   Proof.
     unfold after_a_letter. destruct (letters _ _ _ _) eqn:L; intros [= <-] s M x w S.
     destruct (proj1 (letters_iff _ _ _ _ _ L x w)) as (t & I%(in_map snd)%in_of_list & T); eauto.
@@ -104,7 +113,8 @@ Section Bounded.
       induction n as [|k IH]; cbn [after_letters]; intros a s w B M W.
       + injection B as ->. now apply I, (Mute w) in M.
       + destruct w as [|x w]; [simpl; lia|]. destruct (after_a_letter a) as [c|] eqn:A; [|easy].
-        destruct (after_a_letter_leads _ _ A s M x w W) as (t & T & V). apply -> Nat.succ_lt_mono. eauto.
+        destruct (after_a_letter_leads _ _ A s M x w W) as (t & T & V). apply -> Nat.succ_lt_mono.
+        eauto.
     - intros t c d J L x v (u & U%J & V)%L. eauto.
   Qed.
 End Bounded.
@@ -112,7 +122,8 @@ End Bounded.
 (** On [a], [p] can output no history of more than [max_len] packets. *)
 Definition outputs_fit (fuel max_len : nat) (p : program) (a : set) : bool :=
   match table_of fuel p skip with
-  | Some (table, start, _) => spells_at_most table fuel max_len (of_list (map (pair start) (members a)))
+  | Some (table, start, _) =>
+    spells_at_most table fuel max_len (of_list (map (pair start) (members a)))
   | None => false
   end.
 
@@ -131,10 +142,12 @@ Qed.
 Definition check_bounded (fuel max_len : nat) hint p (a : set) (result : dist set) : bool :=
   outputs_fit fuel max_len p a && check_eval (Some max_len) None hint p a result.
 
-Lemma bounded_sound fuel max_len hint p a result : check_bounded fuel max_len hint p a result = true ->
+Lemma bounded_sound fuel max_len hint p a result :
+  check_bounded fuel max_len hint p a result = true ->
   is_limit (fun n => eval n p a) result.
 Proof.
-  intros [Short L%check_eval_sound]%andb_prop. eapply is_limit_same, L. intros n f. rewrite expect_push.
+  intros [Short L%check_eval_sound]%andb_prop. eapply is_limit_same, L. intros n f.
+  rewrite expect_push.
   apply eval_on_possible. intros b Can. enough (clip (Some max_len) b = b) as -> by easy.
   apply set_ext. intros z. unfold clip. rewrite mem_select. destruct (mem z b) eqn:M; auto.
   apply Can in M as (h & H & C). exact (outputs_fit_sound _ _ _ _ _ _ Short H C).

@@ -214,6 +214,15 @@ Proof.
   setoid_rewrite mem_single. split; [now intros (x & -> & C) | eauto].
 Qed.
 
+Theorem branch_that_no_history_enters_can_be_skipped : forall n t p q a,
+  (forall h, mem h a = true -> holds t h = false) ->
+  eval n (Par (Seq (Filter t) p) q) a ≡ eval n q a.
+Proof.
+  intros n t p q a Fails f. etransitivity; [apply expect_unite|].
+  apply (chance_of_mute (fun b => expect (eval n q a) (fun c => f (b ∪ c))) (Seq (Filter t) p)).
+  intros h M%Fails z (y & (w & -> & F) & _)%can_seq. simpl in F. now rewrite M in F.
+Qed.
+
 Theorem automaton_spells_the_possible_outputs : forall fuel fields p q table start other,
   table_of fuel p q = Some (table, start, other) ->
   forall h w, spells table fields (start, h) w <-> exists z, can p h z /\ word_of fields z = w.
