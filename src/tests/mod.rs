@@ -7,6 +7,7 @@ mod evaluation;
 mod expectations;
 mod forgeries;
 mod language;
+mod logic;
 mod measures;
 mod models;
 mod network;

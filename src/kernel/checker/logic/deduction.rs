@@ -58,6 +58,9 @@ impl<'a> Deduction<'a> {
 
     /// Checks a certificate, and gives its place among the facts.
     pub fn admit(&mut self, certificate: Certificate) -> Result<usize> {
+        let nests =
+            matches!(certificate.statement, Statement::Theory { .. } | Statement::All { .. });
+        require(!nests, "a fact is one statement, and not a theory or a list")?;
         let verdicts = self.verdicts_of(check(&certificate, self.budget())?.statement())?;
         self.verdicts.push(verdicts);
         self.facts.push(certificate);
