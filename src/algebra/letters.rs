@@ -7,8 +7,9 @@
 use std::collections::BTreeMap;
 
 use super::derived::{instance, letter};
-use super::{Related, chain, monotone};
-use crate::kernel::{Deduction, ErrorKind, Result, Rule, Shape, Sort, Step, Term};
+use super::occurrences::{Occurrence, occurrences, raise, replace};
+use super::{Related, chain};
+use crate::kernel::{Deduction, ErrorKind, Result, Rule, Step, Term};
 use crate::limits::recurse;
 
 /// Pairs occurrences, and remembers which of them are in order.
@@ -34,18 +35,28 @@ impl<'a, 'b> Pairing<'a, 'b> {
         let partners = lower.iter().map(|p| self.partners(d, p, &upper)).collect::<Result<_>>()?;
         let used = &left.variables() | &right.variables();
         let fresh = (0..).filter(|number| !used.contains(&letter(*number).0));
-        let letters =
-            fresh.take(2 * (lower.len() + upper.len())).map(|n| (n, letter(n).1)).collect();
+        let count = 2 * (lower.len() + upper.len());
+        let letters = fresh.take(count).map(|n| (n, letter(n).1)).collect();
         let mut search =
             Search { sides: [left, right], lower, upper, partners, letters, chosen: vec![] };
-        search.complete(d)?.map(|lemma| search.conclude(d, lemma)).transpose()
+        let lemma = match search.guess(d)? {
+            None => search.complete(d)?,
+            found => found,
+        };
+        lemma.map(|lemma| search.conclude(d, lemma)).transpose()
     }
 
-    /// The places in `upper` of what `p` is below, with the steps that say so. Equals come first.
-    fn partners(&mut self, d: &mut Deduction, p: &Term, upper: &[Term]) -> Result<Vec<Partner>> {
+    /// The places in `upper` of what `p` is below, with the steps that say so; likeliest first.
+    fn partners(
+        &mut self,
+        d: &mut Deduction,
+        from: &Occurrence,
+        upper: &[Occurrence],
+    ) -> Result<Vec<Partner>> {
+        let p = &from.term;
         let mut partners = Vec::new();
         d.budget().spend(20 * upper.len())?;
-        for (place, q) in upper.iter().enumerate() {
+        for (place, Occurrence { term: q, .. }) in upper.iter().enumerate() {
             let step = match self.known.get(&(p.clone(), q.clone())) {
                 Some(step) => *step,
                 None if p == q => Some(d.apply(Rule::Reflexive(p.clone()))?),
@@ -54,7 +65,10 @@ impl<'a, 'b> Pairing<'a, 'b> {
             self.known.insert((p.clone(), q.clone()), step);
             partners.extend(step.map(|step| Partner { place, step }));
         }
-        partners.sort_by_key(|partner| upper[partner.place] != *p);
+        partners.sort_by_key(|partner| {
+            let to = &upper[partner.place];
+            (to.term != *p, to.before != from.before, to.after != from.after)
+        });
         Ok(partners)
     }
 }
@@ -68,8 +82,8 @@ struct Partner {
 /// Occurrences are numbered through the right side, and then through the left.
 struct Search<'a> {
     sides: [&'a Term; 2],
-    lower: Vec<Term>,
-    upper: Vec<Term>,
+    lower: Vec<Occurrence>,
+    upper: Vec<Occurrence>,
     partners: Vec<Vec<Partner>>,
     /// One for each occurrence, and then one for each class of undecided occurrences.
     letters: Vec<(usize, Term)>,
@@ -78,6 +92,18 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
+    /// Tries the one pairing in which each occurrence takes the likeliest partner that is free.
+    fn guess(&mut self, d: &mut Deduction) -> Result<Option<Step>> {
+        for partners in &self.partners {
+            self.chosen.push(partners.iter().find(|p| self.free(p)).copied());
+        }
+        let lemma = self.attempt(d)?;
+        if lemma.is_none() {
+            self.chosen.clear();
+        }
+        Ok(lemma)
+    }
+
     /// Extends `chosen` to all of the left side, and derives the inequality of the letters.
     fn complete(&mut self, d: &mut Deduction) -> Result<Option<Step>> {
         let next = self.chosen.len();
@@ -122,7 +148,12 @@ impl Search<'_> {
                     letters[offset + i] = count + i;
                     for partner in partners.iter().filter(|p| self.free(p)) {
                         let class = letters[partner.place];
-                        letters.iter_mut().filter(|l| **l == class).for_each(|l| *l = count + i);
+                        if class != count + i {
+                            letters
+                                .iter_mut()
+                                .filter(|l| **l == class)
+                                .for_each(|l| *l = count + i);
+                        }
                     }
                 }
             }
@@ -131,18 +162,16 @@ impl Search<'_> {
     }
 
     fn attempt(&self, d: &mut Deduction) -> Result<Option<Step>> {
-        d.budget().spend(self.letters.len() * self.partners.iter().map(Vec::len).sum::<usize>())?;
+        d.budget().spend(self.letters.len() * self.partners.len())?;
         let mut letters = self.lettering().into_iter().map(|l| self.letters[l].1.clone());
-        let mut lettered = |side| {
-            replace(side, &mut |_| Ok(letters.next().expect("a letter for each occurrence")))
-        };
-        let (right, left) = (lettered(self.sides[1])?, lettered(self.sides[0])?);
+        let right = replace(self.sides[1], &mut letters)?;
+        let left = replace(self.sides[0], &mut letters)?;
         kleene(d, left, right)
     }
 
     /// Raises each occurrence on the left to its partner, and puts the terms back for the letters.
     fn conclude(&self, d: &mut Deduction, lemma: Step) -> Result<Step> {
-        let terms = self.upper.iter().chain(&self.lower).cloned();
+        let terms = self.upper.iter().chain(&self.lower).map(|o| o.term.clone());
         let rest = instance(d, lemma, self.letters.iter().map(|(number, _)| *number).zip(terms))?;
         if d.sequent(rest)?.left == *self.sides[0] {
             return Ok(rest);
@@ -157,41 +186,4 @@ fn kleene(d: &mut Deduction, left: Term, right: Term) -> Result<Option<Step>> {
         Err(error) if error.kind() == ErrorKind::Rejected => Ok(None),
         step => step.map(Some),
     }
-}
-
-/// `term`, with `f` of each opaque occurrence from left to right.
-fn replace(term: &Term, f: &mut dyn FnMut(&Term) -> Result<Term>) -> Result<Term> {
-    match (term.sort(), term.shape()) {
-        (Sort::Prog, shape @ (Shape::Par(..) | Shape::Seq(..))) => {
-            Term::new(shape.try_map(|p| recurse(|| replace(p, f)))?)
-        }
-        (Sort::Prog, _) => f(term),
-        _ => Ok(term.clone()),
-    }
-}
-
-fn occurrences(d: &Deduction, term: &Term) -> Result<Vec<Term>> {
-    let mut found = Vec::new();
-    replace(term, &mut |p| {
-        found.push(p.clone());
-        d.budget().spend(1000).map(|()| p.clone())
-    })?;
-    Ok(found)
-}
-
-/// Derives that `term` is below itself with each occurrence raised by its step, if it has one.
-fn raise(
-    d: &mut Deduction,
-    term: &Term,
-    steps: &mut dyn Iterator<Item = Option<Step>>,
-) -> Result<Step> {
-    let step = match (term.sort(), term.shape()) {
-        (Sort::Prog, shape @ (Shape::Par(..) | Shape::Seq(..))) => {
-            let operands = shape.try_map(|p| recurse(|| raise(d, p, steps)))?;
-            Some(monotone(d, operands)?)
-        }
-        (Sort::Prog, _) => steps.next().flatten(),
-        _ => None,
-    };
-    step.map_or_else(|| d.apply(Rule::Reflexive(term.clone())), Ok)
 }

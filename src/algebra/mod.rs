@@ -4,13 +4,14 @@
 //! | file | what it finds |
 //! |---|---|
 //! | `coupling` | how to pair the outcomes of two terms' choices |
-//! | `letters` | how to pair their occurrences of programs that may have a choice |
+//! | `occurrences`, `letters` | how to pair their occurrences of programs that may have a choice |
 //! | `derived` | the rules that follow from the kernel's |
 //! | `prune` | the steps that a file's theorems need |
 
 mod coupling;
 mod derived;
 mod letters;
+mod occurrences;
 mod prune;
 
 pub use derived::{

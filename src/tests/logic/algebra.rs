@@ -152,7 +152,7 @@ fn many_occurrences_and_choices_stay_cheap() {
 #[test]
 fn a_search_ends_at_its_budget_and_the_deduction_goes_on() {
     let coins = Vec::from_iter((0..40).map(|i| format!("(f<-{i} + g<-{i})"))).join("; ");
-    let mut d = Deduction::new(Budget::new(500_000, 0, 0));
+    let mut d = Deduction::new(Budget::new(500_000, 100_000, 0));
     let refusal = below_plain(&mut d, &term(&coins), &term("p")).unwrap_err();
     assert_eq!(refusal.kind(), ErrorKind::Limit("work"));
     d.renew(Budget::unlimited());

@@ -101,3 +101,12 @@ fn instances_that_square_a_weight_are_refused_in_time() {
     }
     assert!(step.unwrap_err().to_string().contains("a weight has more than"));
 }
+
+#[test]
+fn a_run_with_too_many_states_is_refused() {
+    let mut d = Deduction::new(Budget::new(u64::MAX, 1000, 0));
+    for text in ["(f<-1)^(4000000000)", "d^(4000000000)"] {
+        let refusal = d.apply(Rule::Kleene(term(text), term("(d & f<-1)*"))).unwrap_err();
+        assert!(refusal.to_string().starts_with("too many states to follow"), "{refusal}");
+    }
+}

@@ -33,6 +33,7 @@ fn add_product<A, B, K: Ord>(
             let total = sum.remove(&key).unwrap_or_default() + r * s;
             budget.spend(total.cost())?;
             sum.extend((!total.is_zero()).then_some((key, total)));
+            budget.hold(sum.len(), 0)?;
         }
     }
     Ok(())

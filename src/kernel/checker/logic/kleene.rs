@@ -60,6 +60,9 @@ pub(super) fn check(left: &Term, right: &Term, budget: &Budget) -> Result<()> {
     let (left, right) = (vec![left.clone()], [vec![right.clone()]].into());
     let (mut todo, mut seen) = (vec![Goal { left, right, ..Goal::default() }], BTreeSet::new());
     while let Some(goal) = todo.pop() {
+        let stacks = goal.right.iter().chain([&goal.left]).map(|stack| 20 + 4 * stack.len());
+        budget.spend(stacks.sum::<usize>() + 50 * goal.answers.len())?;
+        hold(seen.len() + todo.len(), budget)?;
         if !seen.insert(goal.clone()) {
             continue;
         }
@@ -73,6 +76,10 @@ pub(super) fn check(left: &Term, right: &Term, budget: &Budget) -> Result<()> {
         }
     }
     Ok(())
+}
+
+fn hold(states: usize, budget: &Budget) -> Result<()> {
+    budget.hold(states, 0).map_err(|e| e.at("too many states to follow"))
 }
 
 /// Where a run stops: at a letter, which is taken off the stack, or else at the end.
@@ -121,6 +128,7 @@ impl Run<'_> {
         while let Some((mut writes, mut rest)) = todo.pop() {
             let cost = 50 + 4 * rest.len() + 16 * (writes.len() + self.goal.answers.len());
             self.budget.spend(cost)?;
+            hold(seen.len(), self.budget)?;
             if !seen.insert((writes.clone(), rest.clone())) {
                 continue;
             }
