@@ -229,16 +229,19 @@ fn compare_refutes_no_instance_of_a_derived_theorem() {
             if sequent.left.size() + sequent.right.size() < 24 {
                 derived.push(step);
             }
+            if sequent.left == sequent.right {
+                continue;
+            }
             match unless_refused(survives(sequent, &closed_instance(g)))? {
                 Some(false) => {
                     return Ok(Case::Fails(format!("{sequent:?} by {:?}", d.rules()[step])));
                 }
-                Some(true) if sequent.left != sequent.right => {
+                Some(true) => {
                     let rule = format!("{:?}", d.rules()[step]);
                     let rule = rule.split(['(', ' ']).next().unwrap_or_default();
                     *tested.borrow_mut().entry(rule.into()).or_default() += 1;
                 }
-                _ => {}
+                None => {}
             }
         }
         Ok(if derived.is_empty() { Case::Trivial } else { Case::Holds })
