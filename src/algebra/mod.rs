@@ -6,10 +6,12 @@
 //! | `coupling` | how to pair the outcomes of two terms' choices |
 //! | `occurrences`, `letters` | how to pair their occurrences of programs that may have a choice |
 //! | `derived` | the rules that follow from the kernel's |
+//! | `import` | the steps that another certificate holds |
 //! | `prune` | the steps that a file's theorems need |
 
 mod coupling;
 mod derived;
+mod import;
 mod letters;
 mod occurrences;
 mod prune;
@@ -17,6 +19,7 @@ mod prune;
 pub use derived::{
     chain, left_induction, monotone, negation, right_induction, simulation, star_least,
 };
+pub use import::{Imported, import};
 pub use prune::certificate;
 
 use crate::kernel::{Deduction, Result, Rule, Shape, Sort, Step, Term};

@@ -43,7 +43,7 @@ fn renumber(citation: &mut usize, places: &BTreeMap<usize, usize>) {
 }
 
 /// The steps that something cites, and the fact.
-type Citations<'a> = (Vec<&'a mut Step>, Option<&'a mut usize>);
+pub(super) type Citations<'a> = (Vec<&'a mut Step>, Option<&'a mut usize>);
 
 fn citations(reason: &mut Justification) -> Citations<'_> {
     match reason {
@@ -55,7 +55,7 @@ fn citations(reason: &mut Justification) -> Citations<'_> {
     }
 }
 
-fn premises(rule: &mut Rule) -> Citations<'_> {
+pub(super) fn premises(rule: &mut Rule) -> Citations<'_> {
     use crate::kernel::Shape::{Choice, Not, Par, Seq, Star, Unroll};
     let steps = match rule {
         Rule::Transitive(a, b)

@@ -245,3 +245,24 @@ fn a_leaf_discharges_the_hypothesis_of_a_lemma_and_only_what_is_cited_is_kept() 
     assert_eq!((kept.facts.len(), kept.steps.len(), replay(&made)), (1, 4, Ok(())));
     assert!(!kept.steps.contains(&d.rules()[unused]));
 }
+
+#[test]
+fn a_list_with_a_theory_is_imported_into_another_deduction() {
+    let mut first = deduction();
+    let fact = first.admit(comparison("f=1", "skip", Scope::default())).unwrap();
+    let leaf = first.apply(Rule::Leaf { fact, reversed: false }).unwrap();
+    let reason =
+        Justification::Steps(vec![first.apply(Rule::Monotone(Shape::Star(leaf))).unwrap()]);
+    let named = Named::new("it", Finding::Proved(law(&[], "f=1* <= skip*")));
+    let theory = certificate(&first, vec![(named, reason)]);
+    let list = Certificate::all([comparison("dup", "drop", Scope::default()), theory]);
+
+    let mut d = deduction();
+    assume(&mut d, "p <= q");
+    let imported = crate::algebra::import(&mut d, list).unwrap();
+    assert_eq!(imported.facts, [0]);
+    for (text, shown) in [("f=1* <= skip*", true), ("drop <= dup", true), ("dup <= drop", false)] {
+        let step = imported.step(&mut d, &claim(text).left, &claim(text).right).unwrap();
+        assert_eq!(step.map(|step| proves(&d, &[step], &[], text)), shown.then_some(Ok(())));
+    }
+}
