@@ -8,7 +8,7 @@ use serde_json::Value as Json;
 
 use crate::ask::Question;
 use crate::engine::{Comparison, Limit, Order, Query, Transform, Witness};
-use crate::kernel::{Basis, Dist, Error, ErrorKind, History, HistorySet, Move, OpenSet};
+use crate::kernel::{Basis, Dist, Error, ErrorKind, Field, History, HistorySet, Move, OpenSet};
 use crate::kernel::{Program, Relation, Result, Scope, Semantics};
 use crate::syntax::{Definitions, Names, parse_certificate, parse_json, parse_source};
 use crate::{Engine, Source};
@@ -71,6 +71,10 @@ pub(crate) enum Answer {
         exact: bool,
         #[serde(flatten)]
         scope: Scope,
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        undecided: bool,
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        modulo: Vec<Field>,
         /// The first of the next two that there is.
         #[serde(skip_serializing_if = "Option::is_none")]
         witness: Option<Box<Witness>>,
@@ -118,6 +122,8 @@ impl Answer {
             relation,
             exact: comparison.is_exact(),
             scope,
+            undecided: comparison.is_undecided(),
+            modulo: comparison.modulo.clone(),
             witness,
             not_below,
             not_above,
@@ -234,10 +240,15 @@ fn answer(engine: &Engine, source: &Source) -> Result<Answer> {
             engine.transform(&dist, &Basis::new(basis)?).map(Answer::Transform)
         }
         Some("compare") => {
-            request!(source, limits, keys, { left: Written, right: Written, max_len: Option<usize>, per_packet: Option<bool> });
+            request!(source, limits, keys, { left: Written, right: Written, max_len: Option<usize>, per_packet: Option<bool>, modulo: Option<Vec<Field>> });
             let scope = Scope { per_packet: per_packet.unwrap_or(false), max_len };
             let (left, right) = (program("<left>", left)?, program("<right>", right)?);
-            Ok(Answer::comparison(&engine.compare(&left, &right, scope)?))
+            Ok(Answer::comparison(&engine.compare_modulo(
+                &left,
+                &right,
+                scope,
+                &modulo.unwrap_or_default(),
+            )?))
         }
         Some("check") => {
             let text = entries

@@ -5,15 +5,18 @@ use std::path::PathBuf;
 use super::measures::open_set;
 use super::{Context, Verdict};
 use crate::engine::Witness;
-use crate::kernel::{Relation, Result, Scope};
+use crate::kernel::{Field, Relation, Result, Scope};
 use crate::protocol::Answer;
-pub(super) use crate::words::comparison::verdict;
+use crate::tree::mentions;
+use crate::words::comparison::summary;
 
 /// Decide whether two programs are equal or ordered on all inputs
 #[derive(clap::Args)]
 #[command(after_help = "\
-The answer is exact unless a `dup` stands under a star. Like `cmp`, the command exits with 0 if the
-programs are equal and with 1 if they differ.
+Programs without choice are decided for histories of every length, and so is the equality on single
+packets of programs with one packet in flight. Like `cmp`, the command exits with 0 if the programs
+are equal and with 1 if they differ. If it can neither show nor refute an order, it says
+\"undecided\" and exits with 3.
 
 Example:
   pnk compare 'f<-1 + f<-2' '(f<-1 + f<-2) & (f<-1 + f<-2)'")]
@@ -26,6 +29,9 @@ pub(super) struct Args {
     right: String,
     #[command(flatten)]
     scope: ScopeArgs,
+    /// Ignore these fields, in every packet of the outputs
+    #[arg(long, value_name = "F,G", value_delimiter = ',', value_parser = |s: &str| Field::new(s.trim()))]
+    modulo: Vec<Field>,
     /// Have the kernel check the answer, and write the certificate to OUT
     #[arg(long, value_name = "OUT")]
     certify: Option<PathBuf>,
@@ -34,10 +40,10 @@ pub(super) struct Args {
 /// `[--max-len L] [--per-packet]`.
 #[derive(clap::Args)]
 pub(super) struct ScopeArgs {
-    /// With a `dup` under a star, compare the histories of at most L packets [default: 4]
+    /// With a `dup` under a star, compare only the histories of at most L packets
     #[arg(long, value_name = "L")]
     max_len: Option<usize>,
-    /// Compare on single packets only, which scales to networks
+    /// Compare on single packets only, whatever coins they would share in a set
     #[arg(long)]
     per_packet: bool,
 }
@@ -51,18 +57,19 @@ impl ScopeArgs {
 pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
     let left = context.program(&context.file_or_text("P", &args.left)?)?;
     let right = context.program(&context.file_or_text("Q", &args.right)?)?;
-    let scope = args.scope.scope();
-    let comparison = context.engine.compare(&left, &right, scope).inspect_err(|error| {
-        if !scope.per_packet && matches!(error.kind(), crate::ErrorKind::Limit("outcomes" | "work"))
-        {
-            context.remark("note", "`--per-packet` compares larger programs, on single packets");
+    if !args.modulo.is_empty() {
+        let mentioned = mentions([&left, &right]);
+        for field in args.modulo.iter().filter(|field| !mentioned.contains_key(field)) {
+            context.remark("warning", format_args!("neither program has the field `{field}`"));
         }
-    })?;
+    }
+    let comparison =
+        context.engine.compare_modulo(&left, &right, args.scope.scope(), &args.modulo)?;
     if let Some(path) = &args.certify {
         context.save_certificate(&context.engine.certify_comparison(&comparison)?, path)?;
     }
     context.answer(&Answer::comparison(&comparison), || {
-        let mut text = verdict(comparison.relation, comparison.scope);
+        let mut text = summary(&comparison);
         for (claim, witness) in [("P ⋢ Q", &comparison.not_below), ("Q ⋢ P", &comparison.not_above)]
         {
             if let Some(Witness { input, open, left, right }) = witness {
@@ -74,8 +81,8 @@ pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
         }
         text
     })?;
-    Ok(match comparison.is_exact() || scope.max_len.is_some() {
-        true => (comparison.relation == Relation::Equal).into(),
-        false => Verdict::Undecided,
+    Ok(match comparison.is_undecided() {
+        true => Verdict::Undecided,
+        false => (comparison.relation == Relation::Equal).into(),
     })
 }

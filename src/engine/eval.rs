@@ -3,44 +3,71 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::code::{Code, Compiler, Node, Op};
 use super::guards::Guards;
 use super::number::Lazy;
-use super::star::LoopMemory;
 use super::store::{self, Entries, Law, Set, Store, Tally, Trace, normalised};
 use super::symbols::Symbols;
 use crate::Limits;
-use crate::kernel::{Budget, Dist, HistorySet, Program, Result, Semantics};
+use crate::kernel::{Budget, Cut, Dist, Error, ErrorKind, HistorySet, Program, Result};
 use crate::limits::recurse;
+
+/// The refusal of a limit whose outputs have no greatest length.
+pub(super) fn unbounded() -> Error {
+    Error::new(
+        ErrorKind::Unbounded,
+        "following this loop to its limit needs unboundedly many histories: it can `dup` for \
+         ever; ask for an approximant with `n` (-n N), or for the exact limit restricted \
+         to short histories with `max_len` (--max-len L)",
+    )
+}
+
+/// What is kept between runs of the loops, which matters when they nest.
+#[derive(Default)]
+pub(super) struct LoopMemory {
+    /// The result of a loop on one set.
+    pub results: FxHashMap<(u32, Set), Law>,
+    /// The histories in `results`.
+    pub held: usize,
+    /// Whether the rest of a loop can pass a head, in a history of some length or, under a
+    /// cut toward some histories, with some tail.
+    pub kept: FxHashMap<(u32, u32, usize), bool>,
+    /// The heads from which a loop's body records only boundedly often.
+    pub bounded: FxHashSet<(u32, u32)>,
+}
 
 /// One program, ready to be run on any number of inputs.
 pub(crate) struct Evaluator<'a> {
     pub(super) code: Rc<Code>,
     pub(super) root: u32,
     pub(super) store: Store<'a>,
-    pub(super) semantics: Semantics,
+    pub(super) cut: Cut,
     pub(super) limits: &'a Limits,
     pub(super) budget: &'a Budget,
     pub(super) memory: LoopMemory,
     scratch: Entries,
+    /// Whether each tail leads to a history that the cut wants.
+    wanted: FxHashMap<u32, bool>,
 }
 
 impl<'a> Evaluator<'a> {
     /// The caller has admitted `p`, and runs this inside `with_stack(p.depth(), ..)`.
     pub(crate) fn new(
         p: &Program,
-        semantics: Semantics,
+        cut: impl Into<Cut>,
         limits: &'a Limits,
         budget: &'a Budget,
     ) -> Self {
-        Self::compile(p, false, semantics, limits, budget)
+        Self::compile(p, false, cut.into(), limits, budget)
     }
 
     /// With `forget`, every `dup` is read as `skip`.
     pub(super) fn compile(
         p: &Program,
         forget: bool,
-        semantics: Semantics,
+        cut: Cut,
         limits: &'a Limits,
         budget: &'a Budget,
     ) -> Self {
@@ -49,12 +76,13 @@ impl<'a> Evaluator<'a> {
         let root = compiler.program(p);
         let code = Rc::new(compiler.finish());
         let (store, memory) = (Store::new(symbols, limits), LoopMemory::default());
-        Self { code, root, store, semantics, limits, budget, memory, scratch: Vec::new() }
+        let (scratch, wanted) = Default::default();
+        Self { code, root, store, cut, limits, budget, memory, scratch, wanted }
     }
 
     /// ⟦p⟧(a).
     pub(crate) fn run(&mut self, a: &HistorySet) -> Result<Dist> {
-        let input = self.store.import(&self.semantics.cut(a))?;
+        let input = self.store.import(&a.filter(|h| self.cut.keeps(h)))?;
         let law = self.apply(self.root, input)?;
         self.store.export(law, self.budget)
     }
@@ -113,7 +141,7 @@ impl<'a> Evaluator<'a> {
 
     /// Runs `ops` on a scratch copy of the head, which is interned only when it must be.
     fn execute(&mut self, ops: &[Op], mut trace: Trace) -> Result<Option<Trace>> {
-        let Self { store, scratch, code, .. } = self;
+        let Self { store, scratch, code, cut, wanted, .. } = self;
         scratch.clear();
         scratch.extend_from_slice(store.entries(trace.head));
         let (mut steps, mut changed, mut alive) = (3 + scratch.len() / 8, false, true);
@@ -131,8 +159,15 @@ impl<'a> Evaluator<'a> {
                         trace.head = store.packet(scratch)?;
                     }
                     steps += 4 + scratch.len() / 8;
-                    alive = self.semantics.max_len.is_none_or(|max| store.len(trace) < max);
+                    alive = cut.semantics.max_len.is_none_or(|max| store.len(trace) < max);
                     trace.tail = if alive { store.record(trace)? } else { 0 };
+                    if alive && cut.toward.is_some() {
+                        alive = *wanted.entry(trace.tail).or_insert_with(|| {
+                            let history = store.export_history(trace);
+                            steps += 8 * history.len() + cut.cost(&history);
+                            cut.keeps(&history)
+                        });
+                    }
                 }
             }
             if !alive {

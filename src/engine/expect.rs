@@ -5,9 +5,12 @@ use dashu_ratio::RBig;
 use super::census::{CensusOptions, Counts};
 use super::eval::Evaluator;
 use super::number::{export, import};
+use super::race::{Method, is_refusal};
+use super::symbolic::{self, Mode, Sight};
+use super::ways::Way;
 use super::{Engine, Query, Weight};
-use crate::kernel::{Error, ErrorKind, History, HistorySet, Program, Rational};
-use crate::kernel::{Result, Semantics, satisfies};
+use crate::kernel::{Budget, Cut, Dist, Error, ErrorKind, Field, History, HistorySet, OpenSet};
+use crate::kernel::{Program, Rational, Result, Semantics, satisfies};
 use crate::limits::with_stack;
 use crate::tree::mentions;
 
@@ -32,6 +35,34 @@ pub enum Limit {
     Unknown(Error),
 }
 
+/// A query on the output of a program.
+#[derive(Clone, Copy)]
+pub(super) struct Question<'a> {
+    pub program: &'a Program,
+    pub input: &'a HistorySet,
+    pub query: &'a Query,
+    pub max_len: Option<usize>,
+}
+
+/// The values in some approximants, and in the limit if the method gave that too.
+type Values = (Vec<Rational>, Option<Limit>);
+
+/// A query that only asks whether some head passes a predicate: that predicate, and the query's
+/// value if none does and if one does.
+fn as_filter(query: &Query) -> Option<(Program, [Rational; 2])> {
+    let (no, yes) = (Rational::zero(), Rational::one());
+    match query {
+        Query::NonEmpty => Some((Program::skip(), [no, yes])),
+        Query::Exists(t) => Some((t.clone(), [no, yes])),
+        Query::Forall(t) => Some((t.clone().negate().ok()?, [yes, no])),
+        Query::Is(query, sign, number) => {
+            let (t, values) = as_filter(query)?;
+            Some((t, values.map(|value| u64::from(sign.holds(&value, number)).into())))
+        }
+        _ => None,
+    }
+}
+
 impl Engine {
     /// E\[query\] on the output of `program`: in the approximants 0 to `semantics.n`, if that is
     /// given, and in the limit. With `semantics.max_len`, the query sees only short histories.
@@ -46,45 +77,196 @@ impl Engine {
         if !query.predicates().into_iter().all(Program::is_predicate) {
             return Err(Error::input("a query can test packets with predicates only"));
         }
-        if let (Some(history), 1, None) = (input.iter().next(), input.len(), semantics.max_len)
-            && let Some(found) = self.by_census(program, history, query, semantics.n)?
-        {
-            return Ok(found);
-        }
+        let question = Question { program, input, query, max_len: semantics.max_len };
+        let Some((t, [no, yes])) = as_filter(query).filter(|_| *query != Query::NonEmpty) else {
+            return self.answer(question, semantics.n);
+        };
+        let program = &Program::seq([program.clone(), t]);
+        let passes =
+            self.answer(Question { program, query: &Query::NonEmpty, ..question }, semantics.n)?;
+        let value =
+            |chance: &Rational| export(&(import(&no) + import(&(&yes - &no)) * import(chance)));
+        let limit = match passes.limit {
+            Limit::Exact(chance) => Limit::Exact(value(&chance)),
+            limit => limit,
+        };
+        Ok(Expectation { approximants: passes.approximants.iter().map(value).collect(), limit })
+    }
 
-        // Whether any history survives does not depend on the tails, and whether b is included
-        // does not depend on longer histories. So both are exact for every program.
-        let forget = *query == Query::NonEmpty && semantics.max_len.is_none();
-        let needed = match query {
-            Query::Contains(b) => Some(b.iter().map(History::len).max().unwrap_or(0)),
-            _ => None,
-        };
-        let max_len = needed.into_iter().chain(semantics.max_len).min();
-        let value = |n, budget| {
-            let mut evaluator =
-                Evaluator::compile(program, forget, Semantics { n, max_len }, &self.limits, budget);
-            let mu = with_stack(program.depth(), || evaluator.run(input))?;
-            budget.spend(2000 + program.size().min(1 << 20) as usize)?;
-            let terms = mu.iter().map(|(a, p)| import(&query.of(a)) * import(p));
-            Ok(export(&terms.fold(RBig::ZERO, |sum, term| sum + term)))
-        };
-        let budgets = [self.limits.budget(), self.limits.budget()];
-        let at =
-            |n| value(Some(n), &budgets[0]).map_err(|e: Error| e.at(format!("approximant {n}")));
-        let approximants =
-            semantics.n.into_iter().flat_map(|last| 0..=last).map(at).collect::<Result<_>>()?;
-        let limit = match value(None, &budgets[1]) {
-            Ok(value) => Limit::Exact(value),
-            Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
+    fn answer(&self, question: Question<'_>, n: Option<u32>) -> Result<Expectation> {
+        let (approximants, limit) =
+            n.map(|_| self.values(question, n)).transpose()?.unwrap_or_default();
+        let limit = match limit
+            .map_or_else(|| self.values(question, None), |l| Ok((vec![], Some(l))))
+        {
+            Ok((_, limit)) => limit.expect("without `n`, each method gives the limit"),
             Err(error) if error.kind() == ErrorKind::Unbounded => Limit::Unknown(Error::new(
                 ErrorKind::Unbounded,
-                "a loop can `dup` for ever, and this is not one packet's walk from an input of one \
-                 history; the approximants (-n N), and the limit for short histories \
+                "the outputs can be of any length, and this is not one packet's walk from an input \
+                 of one history; the approximants (-n N), and the limit for short histories \
                  (--max-len L), are exact all the same",
             )),
-            Err(error) => Limit::Unknown(error),
+            Err(error) if is_refusal(&error) => Limit::Unknown(error),
+            Err(error) => return Err(error),
         };
         Ok(Expectation { approximants, limit })
+    }
+
+    /// The values in the approximants 0 to `last`, or else in the limit, by the quickest method.
+    fn values(&self, question: Question<'_>, last: Option<u32>) -> Result<Values> {
+        let Question { program, input, query, max_len } = question;
+        let by_census = |engine: &Self| match (input.iter().next(), input.len(), max_len) {
+            (Some(history), 1, None) => {
+                let found = engine.by_census(program, history, query, last)?;
+                Ok(found.map(|found| (found.approximants, Some(found.limit))))
+            }
+            _ => Ok(None),
+        };
+        let by_way = |way| {
+            move |engine: &Self| {
+                let budget = &engine.limits.budget();
+                let Some(last) = last else {
+                    let limit = engine.value(way, question, None, budget)?;
+                    return Ok(limit.map(|value| (Vec::new(), Some(Limit::Exact(value)))));
+                };
+                let at = |n| {
+                    budget.spend(2000 + program.size().min(1 << 20) as usize)?;
+                    engine.value(way, question, Some(n), budget)
+                };
+                let each = (0..=last).map(|n| at(n).map_err(|e| e.at(format!("approximant {n}"))));
+                Ok(each.collect::<Result<Option<_>>>()?.map(|values| (values, None)))
+            }
+        };
+        // With `n` no loop is left open, so the two ways with chances are one.
+        let ways = Way::of(program).into_iter();
+        let ways = ways.filter(|way| last.is_none() || *way != Way::Diagrams(Mode::OpenChances));
+        let ways: Vec<_> = ways.map(by_way).collect();
+        let mut methods: Vec<Method<'_, Values>> = vec![&by_census];
+        methods.extend(ways.iter().map(|method| method as Method<'_, Values>));
+        let values = with_stack(program.depth(), || self.race(program.size(), &methods))?;
+        Ok(values.expect("sets suit every program"))
+    }
+
+    /// The value in one approximant or in the limit, if `way` suits the question.
+    pub(super) fn value(
+        &self,
+        way: Way,
+        question: Question<'_>,
+        n: Option<u32>,
+        budget: &Budget,
+    ) -> Result<Option<Rational>> {
+        let Question { program, input, query, max_len } = question;
+        let mean = |mu: Dist| {
+            let terms = mu.iter().map(|(a, p)| import(&query.of(a)) * import(p));
+            export(&terms.fold(RBig::ZERO, |sum, term| sum + term))
+        };
+        match (query, way, max_len) {
+            // Whether any history survives does not depend on the tails.
+            (Query::NonEmpty, _, None) => return self.delivery(way, program, input, n, budget),
+            (Query::Sum(weight) | Query::Average(weight), Way::Diagrams(mode), None)
+                if mode != Mode::Possible =>
+            {
+                return self.earnings(question, weight, (n, mode), budget);
+            }
+            _ => {}
+        }
+        let mut cut = match query {
+            Query::Contains(b) => Cut::toward(&OpenSet(vec![b.clone()]), &[]),
+            _ => Semantics::LIMIT.into(),
+        };
+        cut.semantics =
+            Semantics { n, max_len: cut.semantics.max_len.into_iter().chain(max_len).min() };
+        Ok(self.law(way, program, input, &cut, budget)?.map(mean))
+    }
+
+    /// The chance of an output, if `way` suits the program.
+    fn delivery(
+        &self,
+        way: Way,
+        program: &Program,
+        input: &HistorySet,
+        n: Option<u32>,
+        budget: &Budget,
+    ) -> Result<Option<Rational>> {
+        let mut found = Vec::new();
+        let suits =
+            self.deliveries(way, program, std::slice::from_ref(input), n, budget, &mut found)?;
+        Ok(found.pop().filter(|_| suits))
+    }
+
+    /// Adds to `found` the chance of an output on each of `inputs`, unless `way` does not suit them.
+    pub(super) fn deliveries(
+        &self,
+        way: Way,
+        program: &Program,
+        inputs: &[HistorySet],
+        n: Option<u32>,
+        budget: &Budget,
+        found: &mut Vec<Rational>,
+    ) -> Result<bool> {
+        let sight = Sight { only: Some(&[]), heads: true, n, ..Sight::default() };
+        match (way, inputs) {
+            (Way::Sets, _) => {
+                let semantics = Semantics { n, max_len: None };
+                let mut evaluator =
+                    Evaluator::compile(program, true, semantics.into(), &self.limits, budget);
+                for input in inputs {
+                    let nothing = evaluator.run(input)?.weight(&HistorySet::empty());
+                    found.push(export(&(RBig::ONE - import(&nothing))));
+                }
+            }
+            (Way::Diagrams(Mode::Possible), [input]) => {
+                let Some(image) = symbolic::image(program, input, sight, &self.limits, budget)?
+                else {
+                    return Ok(false);
+                };
+                found.push(Query::NonEmpty.of(&image));
+            }
+            (Way::Diagrams(mode), _)
+                if mode != Mode::Possible && inputs.iter().all(|a| a.len() == 1) =>
+            {
+                let packets: Vec<_> =
+                    inputs.iter().flat_map(HistorySet::iter).map(|h| h.head().clone()).collect();
+                let Some(run) =
+                    symbolic::run(program, &packets, (sight, mode), &self.limits, budget)?
+                else {
+                    return Ok(false);
+                };
+                found.extend(run.deliveries()?.iter().map(export));
+            }
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    /// The expected weight of the output, if the input is one history and so is every output.
+    fn earnings(
+        &self,
+        Question { program, input, query, .. }: Question<'_>,
+        weight: &Weight,
+        (n, mode): (Option<u32>, Mode),
+        budget: &Budget,
+    ) -> Result<Option<Rational>> {
+        let way = Way::Diagrams(mode);
+        match (weight, input.iter().next().filter(|_| input.len() == 1)) {
+            (_, None) => Ok(None),
+            (Weight::One, _) => self.delivery(way, program, input, n, budget),
+            (Weight::Matches(t), _) => {
+                // An average also counts the histories that fail the test, so there must be none.
+                let average = matches!(query, Query::Average(_));
+                if average && self.delivery(way, program, input, n, budget)?.is_none() {
+                    return Ok(None);
+                }
+                let filtered = Program::seq([program.clone(), t.clone()]);
+                self.delivery(way, &filtered, input, n, budget)
+            }
+            (_, Some(history)) => {
+                let fields: Vec<Field> = mentions(weight.predicates()).into_keys().collect();
+                let sight = Sight { only: Some(&fields), n, ..Sight::default() };
+                let run = self.follow(program, history, (sight, mode), budget)?;
+                run.map(|run| run.earnings(history, weight).map(|mean| export(&mean))).transpose()
+            }
+        }
     }
 
     /// The expectation, if the program is the walk of one packet and the query a sum over it.

@@ -14,13 +14,19 @@ pub(crate) mod loops;
 pub(crate) mod number;
 mod order;
 mod query;
+mod race;
 pub(crate) mod sample;
 mod solve;
 mod star;
 mod store;
+mod symbolic;
 pub(crate) mod symbols;
+#[cfg(test)]
+mod tests;
 mod transform;
 mod walker;
+mod ways;
+mod weighted;
 
 use std::collections::BTreeMap;
 
@@ -32,7 +38,7 @@ pub use transform::Transform;
 
 use crate::Limits;
 use crate::kernel::{
-    self, Certificate, Checker, Dist, Error, HistorySet, Kind, LoopProof, Program,
+    self, Certificate, Checker, Cut, Dist, ErrorKind, History, HistorySet, Kind, LoopProof, Program,
 };
 use crate::kernel::{Proof, Result, Semantics, Statement, Theorem};
 use crate::limits::with_stack;
@@ -58,8 +64,18 @@ impl Engine {
     /// ⟦p⟧(a): the exact limit, an approximant or a restriction, as `semantics` says.
     pub fn eval(&self, p: &Program, a: &HistorySet, semantics: Semantics) -> Result<Dist> {
         self.limits.admit(p)?;
-        let budget = self.limits.budget();
-        with_stack(p.depth(), || Evaluator::new(p, semantics, &self.limits, &budget).run(a))
+        // That the outputs have no greatest length is an answer, which no other way would change.
+        let law = |engine: &Self, way| match engine.law(
+            way,
+            p,
+            a,
+            &semantics.into(),
+            &engine.limits.budget(),
+        ) {
+            Err(error) if error.kind() == ErrorKind::Unbounded => Ok(Some(Err(error))),
+            law => law.map(|law| law.map(Ok)),
+        };
+        self.any_way(p, law)?.expect("sets suit every program")
     }
 
     /// The same by the kernel's literal evaluator alone, which is slow and needs `n` for a star.
@@ -78,7 +94,16 @@ impl Engine {
         semantics: Semantics,
     ) -> Result<(Dist, Certificate)> {
         let result = self.eval(p, a, semantics)?;
-        let loops = self.loop_proofs(&[(p, a.clone())], semantics)?;
+        let runs = [(p, a.clone())];
+        let proof = match self.loop_proofs(&runs, semantics) {
+            Err(error) if error.kind() == ErrorKind::Unbounded => {
+                let lengths = result.support().flat_map(HistorySet::iter).map(History::len);
+                let max_len = lengths.max().unwrap_or(0);
+                let loops = self.loop_proofs(&runs, Semantics::restricted(max_len));
+                loops.map(|loops| Proof::Bounded { max_len, loops })
+            }
+            loops => loops.map(Proof::Loops),
+        };
         let Semantics { n, max_len } = semantics;
         let statement = Statement::Eval {
             program: p.clone(),
@@ -87,7 +112,7 @@ impl Engine {
             max_len,
             result: result.clone(),
         };
-        Ok((result, Certificate::new(statement, Proof::Loops(loops))))
+        Ok((result, Certificate::new(statement, proof.map_err(certify::too_large)?)))
     }
 
     /// Has the kernel check a certificate, within the limits.
@@ -115,19 +140,18 @@ impl Engine {
     fn loop_proofs(
         &self,
         runs: &[(&Program, HistorySet)],
-        semantics: Semantics,
+        cut: impl Into<Cut>,
     ) -> Result<Vec<LoopProof>> {
-        let budget = &self.limits.budget();
+        let (cut, budget) = (cut.into(), &self.limits.budget());
         let mut loops = BTreeMap::new();
         let hints = |star: &Program, input: &HistorySet| {
-            let compile = || (Evaluator::new(star, semantics, &self.limits, budget), Vec::new());
+            let compile = || (Evaluator::new(star, cut.clone(), &self.limits, budget), Vec::new());
             let (evaluator, chains) = loops.entry(star.clone()).or_insert_with(compile);
             evaluator.chain(input).inspect(|chain| chains.push(chain.clone()))
         };
-        let mut checker = Checker::new(Box::new(hints), semantics, budget);
-        for (p, a) in runs.iter().filter(|(p, _)| p.has_star() && semantics.n.is_none()) {
-            with_stack(2 * p.depth(), || checker.run(p, a))
-                .map_err(|e: Error| e.at("while certifying"))?;
+        let mut checker = Checker::new(Box::new(hints), cut.clone(), budget);
+        for (p, a) in runs.iter().filter(|(p, _)| p.has_star() && cut.semantics.n.is_none()) {
+            with_stack(2 * p.depth(), || checker.run(p, a))?;
         }
         drop(checker);
         Ok(loops.into_iter().map(|(program, (_, chains))| LoopProof { program, chains }).collect())

@@ -3,29 +3,16 @@
 use std::rc::Rc;
 
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::code::{Loop, Node};
-use super::eval::Evaluator;
+use super::eval::{Evaluator, unbounded};
 use super::graph::Graph;
 use super::number::{Lazy, Sum};
 use super::solve::solve;
 use super::store::{Law, Set, Tally, Trace, normalised};
 use super::symbols::{Interner, Weights, intern};
-use crate::kernel::{Budget, Chain, Error, ErrorKind, HistorySet, Result, Settled, Transient};
-
-/// What is kept between runs of the loops, which matters when they nest.
-#[derive(Default)]
-pub(super) struct LoopMemory {
-    /// The result of a loop on one set.
-    results: FxHashMap<(u32, Set), Law>,
-    /// The histories in `results`.
-    held: usize,
-    /// Whether the rest of a loop can pass a head, in a history of some length.
-    kept: FxHashMap<(u32, u32, usize), bool>,
-    /// The heads from which a loop's body records only boundedly often.
-    bounded: FxHashSet<(u32, u32)>,
-}
+use crate::kernel::{Budget, Chain, HistorySet, Result, Settled, Transient};
 
 /// The explored part of one loop's chain.
 struct Space {
@@ -70,7 +57,7 @@ impl Evaluator<'_> {
         if let Some(known) = key.as_ref().and_then(|key| self.memory.results.get(key)) {
             return self.budget.spend(size(known)).map(|()| known.clone());
         }
-        let result = match iteration.bound.or(self.semantics.n) {
+        let result = match iteration.bound.or(self.cut.semantics.n) {
             Some(n) => self.unroll(iteration, law, n)?,
             None => self.absorb(iteration, law)?,
         };
@@ -85,7 +72,10 @@ impl Evaluator<'_> {
     fn keep(&mut self, rest: u32, set: &Set) -> Result<Set> {
         let mut kept = Vec::new();
         for &trace in set {
-            let len = self.semantics.max_len.map_or(0, |_| self.store.len(trace));
+            let len = match (&self.cut.toward, self.cut.semantics.max_len) {
+                (Some(_), _) => trace.tail as usize,
+                (None, max_len) => max_len.map_or(0, |_| self.store.len(trace)),
+            };
             let key = (rest, trace.head, len);
             if !self.memory.kept.contains_key(&key) {
                 let passes = self.apply(rest, vec![trace])?.iter().any(|(out, _)| !out.is_empty());
@@ -199,19 +189,14 @@ impl Evaluator<'_> {
                 .any(|&(to, tail)| tail != 0 && component[to as usize] == component[from as usize])
         };
         if graph.states().any(grows) {
-            return Err(Error::new(
-                ErrorKind::Unbounded,
-                "following this loop to its limit needs unboundedly many histories: it can `dup` for \
-                 ever; ask for an approximant with `n` (-n N), or for the exact limit restricted \
-                 to short histories with `max_len` (--max-len L)",
-            ));
+            return Err(unbounded());
         }
         self.memory.bounded.extend(heads.into_iter().map(|head| (body, head)));
         Ok(())
     }
 
     fn explore(&mut self, iteration: Loop, law: Law) -> Result<Explored> {
-        if iteration.has_dup && self.semantics.max_len.is_none() {
+        if iteration.has_dup && self.cut.semantics.max_len.is_none() {
             self.require_bounded(iteration.body, &law)?;
         }
         let (mut space, start) = self.begin(iteration, law)?;

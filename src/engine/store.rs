@@ -164,7 +164,7 @@ impl<'a> Store<'a> {
         set.iter().map(|trace| self.export_history(*trace)).collect()
     }
 
-    fn export_history(&mut self, trace: Trace) -> History {
+    pub fn export_history(&mut self, trace: Trace) -> History {
         let Self { symbols, packets, tails, exported_packets, .. } = self;
         let build = || {
             let older = |t: &Trace| t.tail.checked_sub(1).map(|number| tails[number as usize]);

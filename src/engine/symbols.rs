@@ -36,6 +36,16 @@ impl Symbols {
         (field, intern(&mut self.values[field as usize], value.clone()))
     }
 
+    /// The fields, by number.
+    pub fn fields(&self) -> impl Iterator<Item = &Field> {
+        self.fields.iter()
+    }
+
+    /// How many values a field has.
+    pub fn size(&self, field: u32) -> u32 {
+        self.values[field as usize].len() as u32
+    }
+
     /// How many values each field has.
     pub fn sizes(&self) -> impl Iterator<Item = usize> {
         self.values.iter().map(Interner::len)

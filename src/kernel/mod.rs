@@ -49,12 +49,14 @@ pub use measure::transform::{Basis, Matrix, Violation, moebius, zeta};
 
 pub(crate) use checker::automaton::{Automaton, Place};
 pub(crate) use checker::compare::Inequality;
-pub(crate) use checker::compare::cases::deciding_inputs;
-pub(crate) use checker::compare::couplings::labelled_semantics;
+pub(crate) use checker::compare::cases::{Vocabulary, deciding_inputs};
+pub(crate) use checker::compare::cone::outcomes;
+pub(crate) use checker::compare::couplings::{ignoring, labelled, labelled_semantics};
 pub(crate) use checker::cut::Cut;
 pub(crate) use checker::iteration::Checker;
 pub(crate) use checker::law::{Run, Sight};
 pub(crate) use checker::logic::coupling::Sum;
+pub(crate) use checker::possible::Possible;
 pub(crate) use checker::walk::{Memory, Walk};
 pub(crate) use language::query::satisfies;
 pub(crate) use measure::packet::KEYWORDS;

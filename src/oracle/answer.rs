@@ -167,7 +167,11 @@ impl From<Transform> for Answer {
 }
 
 impl From<Comparison> for Answer {
+    /// One that is undecided is [`Self::Unsupported`].
     fn from(comparison: Comparison) -> Self {
+        if comparison.is_undecided() {
+            return Self::Unsupported("undecided".into());
+        }
         let witness = comparison.not_below.or(comparison.not_above).map(|w| (w.input, w.open));
         Self::Comparison { relation: comparison.relation, witness }
     }

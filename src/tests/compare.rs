@@ -124,7 +124,7 @@ fn a_bounded_comparison_says_so_and_sees_exactly_its_length() {
     assert_eq!(compare("dup*", "dup^(2)", up_to(4)), (Relation::Above, false));
     assert_eq!(
         compare("dup*", "(dup; dup)*; (skip & dup)", Scope::default()),
-        (Relation::Equal, false)
+        (Relation::Equal, true)
     );
     assert_eq!(compare("dup; dup", "dup; dup; f=1", up_to(1)), (Relation::Above, true));
     assert_eq!(

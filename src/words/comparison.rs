@@ -1,5 +1,6 @@
 //! How two programs compare, in words.
 
+use crate::engine::Comparison;
 use crate::kernel::{Field, Relation, Scope};
 
 /// The relation between P and Q in words, with all that limits it.
@@ -23,8 +24,42 @@ pub(crate) fn directions(known: [Option<bool>; 2], scope: Scope, modulo: &[Field
         [None, Some(false)] => "Q ⋢ P".into(),
         [None, None] => "nothing".into(),
     };
+    format!("{claim}{}", ignoring(modulo))
+}
+
+/// The verdict of a comparison, without its witnesses. An undecided one says that first, and then
+/// how far each open direction is known to hold.
+pub(crate) fn summary(comparison: &Comparison) -> String {
+    let Comparison { relation, scope, modulo, .. } = comparison;
+    if !comparison.is_undecided() {
+        return format!("{}{}", verdict(*relation, *scope), ignoring(modulo));
+    }
+    let known = [comparison.below(), comparison.above()];
+    let refuted = [&comparison.not_below, &comparison.not_above].map(Option::is_some);
+    let (mut open, mut lines) = (Vec::new(), String::new());
+    for (lower, claim) in ["P ⊑ Q", "Q ⊑ P"].into_iter().enumerate().filter(|(i, _)| !refuted[*i])
+    {
+        if known[lower].is_some() {
+            lines += &format!("\n{claim} holds {}", within(comparison.asked()));
+            continue;
+        }
+        open.push(claim);
+        if comparison.on_packets()[lower] && scope.max_len.is_some() {
+            lines +=
+                &format!("\n{claim} holds on every single packet, for histories of every length");
+        }
+        lines += &format!("\n{claim} holds {}", within(*scope));
+    }
+    format!(
+        "undecided: no proof and no counterexample of {}{}{lines}",
+        open.join(" or of "),
+        ignoring(modulo)
+    )
+}
+
+fn ignoring(modulo: &[Field]) -> String {
     let fields: Vec<_> = modulo.iter().map(Field::as_str).collect();
-    if fields.is_empty() { claim } else { format!("{claim}, modulo {}", fields.join(", ")) }
+    if fields.is_empty() { String::new() } else { format!(", modulo {}", fields.join(", ")) }
 }
 
 fn within(Scope { per_packet, max_len }: Scope) -> String {

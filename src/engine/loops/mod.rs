@@ -10,18 +10,21 @@ mod search;
 #[cfg(test)]
 mod tests;
 
+use std::cell::RefCell;
+
 use dashu_ratio::RBig;
 
 pub(crate) use certify::monitored_field;
 
-use super::eval::Evaluator;
 use super::number::{export, import};
+use super::race::is_refusal;
 use super::{Engine, Limit, Query};
-use crate::kernel::{Budget, Error, ErrorKind, Field, History, HistorySet, Packet, Program};
+use crate::kernel::{Error, Field, History, HistorySet, Packet, Program};
 use crate::kernel::{Rational, Result, Semantics, Value};
 use crate::limits::with_stack;
 use crate::syntax::diagnostic::nearest;
 use crate::tree::mentions;
+use search::Prospect;
 
 /// What [`Engine::loops`] looks for.
 #[derive(Clone, Debug)]
@@ -79,13 +82,6 @@ pub(crate) fn route<'a>(history: &'a History, switch: &Field) -> Vec<&'a Value> 
     let mut route: Vec<_> = history.iter().rev().map(|packet| packet.get(switch)).collect();
     route.dedup();
     route
-}
-
-/// What can happen to a packet with positive probability.
-pub(crate) struct Prospect {
-    pub witness: Option<History>,
-    /// Whether the program can output anything.
-    pub deliverable: bool,
 }
 
 impl Engine {
@@ -174,28 +170,45 @@ impl Engine {
             return Ok(all);
         }
         let watched = &monitor::watch(program, packets, &query.switch);
-        let (budget, mut stopped) = (&self.limits.budget(), None::<Error>);
-        for n in (0..rounds).map(|n| Some(n as u32)).chain([None]) {
-            with_stack(watched.depth(), || {
-                let mut evaluator =
-                    Evaluator::new(watched, Semantics { n, max_len: None }, &self.limits, budget);
-                stopped = stopped.take().or(budget.spend(program.size() as usize).err());
-                for (packet, revisits) in &mut looping {
-                    let chance =
-                        stopped.clone().map_or_else(|| any_output(&mut evaluator, packet), Err);
-                    stopped = chance.as_ref().err().cloned();
-                    match n {
-                        Some(_) => revisits.approximants.extend(chance),
-                        None => revisits.limit = chance,
-                    }
+        let inputs: Vec<_> = looping.iter().map(|(packet, _)| alone(packet)).collect();
+        let rounds: Vec<_> = (0..rounds).map(|n| Some(n as u32)).chain([None]).collect();
+        let mut chances = self.outputs(watched, &inputs, &rounds)?;
+        for n in rounds {
+            for ((_, revisits), chance) in looping.iter_mut().zip(&mut chances) {
+                match n {
+                    Some(_) => revisits.approximants.extend(chance),
+                    None => revisits.limit = chance,
                 }
-            });
-            if let Some(error) = stopped.as_ref().filter(|_| n.is_some()) {
-                looping.iter_mut().for_each(|(_, revisits)| revisits.limit = Err(error.clone()));
-                break;
             }
         }
-        stopped.filter(cancelled).map_or(Ok(all), Err)
+        Ok(all)
+    }
+
+    /// The chance of an output in each of `rounds` on each of `inputs`, or the limit that was
+    /// reached before it.
+    fn outputs(
+        &self,
+        program: &Program,
+        inputs: &[HistorySet],
+        rounds: &[Option<u32>],
+    ) -> Result<impl Iterator<Item = Result<Rational>> + use<>> {
+        let most = RefCell::new(Vec::new());
+        let ended = self.any_way(program, |engine, way| {
+            let (budget, mut found) = (&engine.limits.budget(), Vec::new());
+            let suits = rounds.iter().try_fold(true, |suits, n| {
+                budget.spend(program.size() as usize)?;
+                Ok(suits && engine.deliveries(way, program, inputs, *n, budget, &mut found)?)
+            });
+            if found.len() > most.borrow().len() {
+                most.replace(found);
+            }
+            suits.map(|suits: bool| suits.then_some(()))
+        });
+        let refusal = match ended {
+            Err(error) if !is_refusal(&error) => return Err(error),
+            ended => ended.err(),
+        };
+        Ok(most.into_inner().into_iter().map(Ok).chain(refusal.map(Err).into_iter().cycle()))
     }
 
     fn undelivered(
@@ -204,45 +217,31 @@ impl Engine {
         packets: &[Packet],
         prospects: &[Prospect],
     ) -> Result<Vec<Result<Rational>>> {
-        let budget: &Budget = &self.limits.budget();
-        let mut shared = None;
-        let mut delivered = |packet: &Packet| match packets {
-            // One packet may get the faster method for walks; many share one compiled program.
-            [_] => match self
-                .expect(program, &alone(packet), &Query::NonEmpty, Semantics::LIMIT)?
-                .limit
-            {
-                Limit::Exact(chance) => Ok(chance),
-                Limit::Unknown(error) => Err(error),
-                Limit::Infinite => unreachable!("a probability is finite"),
-            },
-            _ => with_stack(program.depth(), || {
-                let compile =
-                    || Evaluator::compile(program, true, Semantics::LIMIT, &self.limits, budget);
-                any_output(shared.get_or_insert_with(compile), packet)
-            }),
+        let deliverable =
+            packets.iter().zip(prospects).filter(|(_, prospect)| prospect.deliverable);
+        let inputs: Vec<_> = deliverable.map(|(packet, _)| alone(packet)).collect();
+        // One packet may get the faster method for walks; many share one compiled program.
+        let mut chances: Box<dyn Iterator<Item = _>> = match &inputs[..] {
+            [] => Box::new(std::iter::empty()),
+            [input] => Box::new(std::iter::once(
+                match self.expect(program, input, &Query::NonEmpty, Semantics::LIMIT)?.limit {
+                    Limit::Exact(chance) => Ok(chance),
+                    Limit::Unknown(error) => Err(error),
+                    Limit::Infinite => unreachable!("a probability is finite"),
+                },
+            )),
+            _ => Box::new(self.outputs(program, &inputs, &[None])?),
         };
-        let each = packets.iter().zip(prospects).map(|(packet, prospect)| {
-            match prospect.deliverable.then(|| delivered(packet)) {
-                None => Ok(Ok(Rational::one())),
-                Some(Err(error)) if cancelled(&error) => Err(error),
-                Some(chance) => Ok(chance.map(|chance| export(&(RBig::ONE - import(&chance))))),
+        let each = prospects.iter().map(|prospect| {
+            match prospect.deliverable.then(|| chances.next()).flatten() {
+                Some(chance) => chance.map(|chance| export(&(RBig::ONE - import(&chance)))),
+                None => Ok(Rational::one()),
             }
         });
-        each.collect()
+        Ok(each.collect())
     }
-}
-
-fn cancelled(error: &Error) -> bool {
-    error.kind() == ErrorKind::Cancelled
 }
 
 fn alone(packet: &Packet) -> HistorySet {
     History::from(packet.clone()).into()
-}
-
-/// The probability that the output on `packet` is not empty.
-fn any_output(evaluator: &mut Evaluator<'_>, packet: &Packet) -> Result<Rational> {
-    let nothing = evaluator.run(&alone(packet))?.weight(&HistorySet::empty());
-    Ok(export(&(RBig::ONE - import(&nothing))))
 }

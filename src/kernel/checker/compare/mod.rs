@@ -47,6 +47,12 @@ impl<'a> Inequality<'a> {
         Self { scope: Scope { max_len, ..self.scope }, ..self }
     }
 
+    /// Whether this follows from its holding on some inputs that stand for all packets, where on
+    /// `uncertain` of them it may depend on how the two sides' coins are paired.
+    pub(crate) fn lifts(self, uncertain: usize) -> bool {
+        self.scope.per_packet || uncertain <= 1 || !self.programs.iter().all(|p| p.has_choice())
+    }
+
     /// The automaton of both programs, and their two start states for each packet.
     pub(crate) fn automaton(
         self,
@@ -74,11 +80,7 @@ impl<'a> Inequality<'a> {
                 }
                 let within = self.within(*longest);
                 let uncertain = within.on_packets(&packets, reason, loops, budget)?;
-                let lifts = uncertain <= 1 || !self.programs.iter().all(|p| p.has_choice());
-                require(
-                    self.scope.per_packet || lifts,
-                    "the order is shown on single packets only",
-                )?;
+                require(self.lifts(uncertain), "the order is shown on single packets only")?;
                 Ok(true)
             }
         }
