@@ -1,6 +1,7 @@
 //! The benchmarks behind `docs/performance.md`: `cargo bench`, or `cargo bench -- WORD` for some.
 
 mod commands;
+mod decisions;
 mod measures;
 mod networks;
 
@@ -15,6 +16,6 @@ criterion_group! {
         .warm_up_time(Duration::from_millis(300))
         .measurement_time(Duration::from_secs(2));
     targets = networks::workloads, networks::reference, networks::certificates, measures::order,
-        measures::transform, commands::commands
+        measures::transform, commands::commands, decisions::decisions
 }
 criterion_main!(suite);

@@ -9,18 +9,20 @@ mod mutation;
 
 use std::process::ExitCode;
 
-use mutation::{MUTATIONS, Mutation};
+use mutation::{HISTORY_MUTATIONS, MUTATIONS, Mutation};
 use probnetkat::Result;
 use probnetkat::oracle::{Counterexample, Options, Report, Request, conform};
 use rayon::prelude::*;
 
 const SEEDS: u64 = 20;
 
-/// The default run on each seed, with or without the directed corpus.
+/// The default run on each seed, with or without the directed corpus. A mutation that needs
+/// `--histories` gets that too.
 fn runs(mutation: Option<Mutation>, corpus: bool) -> Result<Vec<Report>> {
     let run = |seed| {
         let mut options = Options::default();
         (options.seed, options.corpus) = (seed, corpus);
+        options.fragment.histories = HISTORY_MUTATIONS.iter().any(|(m, _)| Some(*m) == mutation);
         conform(&options, |request| mutant::answer(mutation, request))
     };
     (0..SEEDS).into_par_iter().map(run).collect()
@@ -54,7 +56,7 @@ fn main() -> Result<ExitCode> {
     let mut sound = runs(None, true)?.iter().all(Report::conforms);
     println!("| mistake | caught | size | counterexample | caught at random | size |");
     println!("|---|--:|--:|---|--:|--:|");
-    for &(mutation, what) in MUTATIONS {
+    for &(mutation, what) in MUTATIONS.iter().chain(HISTORY_MUTATIONS) {
         let (default, random) = (runs(Some(mutation), true)?, runs(Some(mutation), false)?);
         let (default, random) = (failures(&default), failures(&random));
         let example = default.first().map_or("–".into(), |failure| brief(&failure.request));

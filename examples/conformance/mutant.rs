@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use probnetkat::engine::Order;
-use probnetkat::kernel::{Basis, Field, Kind, OpenSet, Relation, Value};
+use probnetkat::kernel::{Basis, Field, Kind, OpenSet, Relation, Scope, Value};
 use probnetkat::oracle::{Answer, Request};
 use probnetkat::{Dist, Engine, History, HistorySet, Packet, Program, Rational, Semantics};
 
@@ -23,6 +23,9 @@ pub fn answer(mutation: Option<Mutation>, request: &Request) -> Answer {
             if emptied { HistorySet::empty() } else { a.intersection(to) }
         }))),
         Request::Transform { dist, basis } => transform(mutation, dist, basis),
+        Request::Compare { left, right } if grows(left) || grows(right) => {
+            compare_loops(mutation, [left, right])
+        }
         Request::Compare { left, right } => compare(mutation, [left, right]),
         _ => None,
     };
@@ -113,4 +116,37 @@ fn compare(mutation: Option<Mutation>, programs: [&Program; 2]) -> Option<Answer
         }
     }
     Some(Answer::Comparison { relation: Relation::of(holds[0], holds[1]), witness })
+}
+
+/// Whether a `dup` stands under a star.
+fn grows(p: &Program) -> bool {
+    matches!(p.kind(), Kind::Star(body) if body.has_dup()) || p.kind().children().any(grows)
+}
+
+/// `p` as a verifier with this mutation reads it.
+fn misread(mutation: Option<Mutation>, p: &Program, in_loop: bool) -> Program {
+    let in_loop = in_loop || matches!(p.kind(), Kind::Star(_));
+    let mut parts = p.kind().children().map(|q| misread(mutation, q, in_loop));
+    match (p.kind(), mutation) {
+        (Kind::Dup, Some(LoopsRecordNothing)) if in_loop => Program::skip(),
+        (Kind::Star(_), Some(ComparesUnrollings)) => Program::seq(parts).unroll(6),
+        (Kind::Star(_), _) => Program::seq(parts).star(),
+        (Kind::Choice(_), Some(ComparesSupports)) | (Kind::Par(_), _) => Program::par(parts),
+        (Kind::Choice(branches), _) => {
+            let weights = branches.iter().map(|(r, _)| r.clone());
+            Program::choose(weights.zip(&mut parts)).expect("the weights are the same")
+        }
+        (Kind::Seq(_), _) => Program::seq(parts),
+        _ => p.clone(),
+    }
+}
+
+/// A verifier for loops that record: the library's own, on what the mutation has left of them.
+fn compare_loops(mutation: Option<Mutation>, programs: [&Program; 2]) -> Option<Answer> {
+    let [left, right] = programs.map(|p| misread(mutation, p, false));
+    let max_len = (mutation == Some(ComparesShortHistories)).then_some(4);
+    let found =
+        Engine::default().compare(&left, &right, Scope { per_packet: false, max_len }).ok()?;
+    (!found.is_undecided())
+        .then_some(Answer::Comparison { relation: found.relation, witness: None })
 }

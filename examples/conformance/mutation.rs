@@ -1,15 +1,19 @@
 //! Mistakes that a careful implementer could make.
 
 macro_rules! mutations {
-    ($($name:ident: $what:literal,)*) => {
+    ($($name:ident: $what:literal,)* ; $($long:ident: $how:literal,)*) => {
         /// One change to the implementation in `mutant`.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum Mutation {
             $(#[doc = $what] $name,)*
+            $(#[doc = $how] $long,)*
         }
 
         /// Each mutation, and what it does.
         pub const MUTATIONS: &[(Mutation, &str)] = &[$((Mutation::$name, $what),)*];
+
+        /// The mutations that show only in comparisons with a `dup` under a star.
+        pub const HISTORY_MUTATIONS: &[(Mutation, &str)] = &[$((Mutation::$long, $how),)*];
     };
 }
 
@@ -45,4 +49,9 @@ mutations! {
     CantorAsPoints: "μ(A_ab) taken as μ({a})",
     ComparesPerPacket: "Programs compared on single packets",
     NoFreshValue: "Programs compared on mentioned values only",
+    ;
+    ComparesShortHistories: "Loops compared on histories of at most 4 packets",
+    ComparesUnrollings: "Loops compared by 6 unrollings",
+    LoopsRecordNothing: "Loops compared by their heads alone",
+    ComparesSupports: "Loops compared by their possible histories",
 }

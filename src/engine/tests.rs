@@ -92,6 +92,44 @@ fn relations_give_the_certified_output() {
 }
 
 #[test]
+fn a_deep_search_gives_the_certified_output() {
+    // Fields of up to 4 values are eliminated, and a cycle of 5 × 9 packets is squared.
+    let counter = |f: &str, g: &str, values: [usize; 2]| {
+        let step = |x: &str, n: usize, wrap: &str| {
+            (0..n)
+                .map(|i| {
+                    format!("{x}={i}; {x}<-{}{}", (i + 1) % n, if i + 1 == n { wrap } else { "" })
+                })
+                .collect::<Vec<_>>()
+                .join(" & ")
+        };
+        parse(&step(f, values[0], &format!("; ({})", step(g, values[1], "")))).unwrap()
+    };
+    let shape = Shape { choice: false, dup: false, ..Shape::default() };
+    let case = |g: &mut Gen| {
+        let step = pick(
+            g,
+            &[counter("f", "g", [4, 4]), counter("g", "f", [3, 4]), counter("f", "g", [5, 9])],
+        );
+        let body = Program::par([
+            step,
+            Program::seq([shape.predicate(g, 1), shape.predicate(g, 1), shape.program(g, 2)]),
+        ]);
+        let goal = [shape.packet(g)].map(|packet| {
+            shape.fields.iter().map(move |f| Program::test(f.clone(), packet.get(f).clone()))
+        });
+        (Program::seq([body.star()].into_iter().chain(goal.into_iter().flatten())), shape.set(g))
+    };
+    assert_holds(40, 20, case, |(p, input)| {
+        let (way, budget) = (Way::Diagrams(Mode::Possible), &Budget::unlimited());
+        let law = Engine::default().law(way, p, input, &Semantics::LIMIT.into(), budget)?.unwrap();
+        let telling = law.support().any(|a| !a.is_empty());
+        certified(p, input, Semantics::LIMIT, law)
+            .map(|()| if telling { Case::Holds } else { Case::Trivial })
+    });
+}
+
+#[test]
 fn summed_loops_give_the_certified_law() {
     diagrams_give_the_certified_law(Mode::Chances, narrow(), 100);
 }

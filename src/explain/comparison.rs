@@ -15,6 +15,8 @@ pub(super) struct Comparison {
     relation: Option<Relation>,
     /// The length up to which the inequalities that hold were decided.
     max_len: Option<usize>,
+    /// Whether `relation` is only what a search within `max_len` has failed to refute.
+    undecided: bool,
     directions: Vec<Direction>,
 }
 
@@ -50,9 +52,11 @@ pub(super) fn section(
     let programs = [&request.subject.program, &other.program];
     let scope = Scope { per_packet: false, max_len: request.max_len };
     let compared = affordable(engine.compare(programs[0], programs[1], scope))?;
+    let undecided = compared.as_ref().is_ok_and(|found| found.is_undecided());
     let (relation, max_len, witnesses) = match compared {
         Ok(found) => {
-            (Some(found.relation), found.scope.max_len, [found.not_below, found.not_above])
+            let relation = Some(found.relation).filter(|_| !found.scope.per_packet);
+            (relation, found.scope.max_len, [found.not_below, found.not_above])
         }
         Err(why) => {
             notes.push(format!("Comparing P and Q on all inputs {why}; one input is shown."));
@@ -67,15 +71,24 @@ pub(super) fn section(
         let differing = witnesses[1 - lower].as_ref().map(|witness| &witness.input);
         let input = witness.map(|witness| &witness.input).or(request.input.as_ref()).or(differing);
         let input = input.cloned().unwrap_or_else(HistorySet::initial);
-        // The input of a witness may carry a label, which takes one place in each history.
-        let max_len = max_len.map(|max| max.saturating_add(witness.is_some().into()));
+        // The picture must reach the longest history that the witness names.
+        let named = witness
+            .iter()
+            .flat_map(|w| &w.open.0)
+            .flat_map(HistorySet::iter)
+            .map(|h| h.len())
+            .max();
+        let at_least = |max: usize| max.max(named.unwrap_or(0));
+        // A search may have gone deeper than a picture can.
+        let most = request.max_len.unwrap_or(Engine::DEFAULT_MAX_LEN);
+        let max_len = max_len.map(|max| at_least(max.min(most)));
         let pair = [programs[lower], programs[1 - lower]];
         let attempt = |max_len, legend: &mut Legend| {
             direction(engine, lower, pair, &input, max_len, witness, legend)
         };
         let found = match attempt(max_len, legend) {
             Err(error) if error.kind() == ErrorKind::Unbounded => {
-                attempt(Some(Engine::DEFAULT_MAX_LEN), legend)
+                attempt(Some(at_least(most)), legend)
             }
             found => found,
         };
@@ -84,7 +97,7 @@ pub(super) fn section(
             Err(why) => notes.push(format!("The picture of {} {why}.", ["P ⊑ Q", "Q ⊑ P"][lower])),
         }
     }
-    Ok(Some(Comparison { relation, max_len, directions }))
+    Ok(Some(Comparison { relation, max_len, undecided, directions }))
 }
 
 fn direction(

@@ -6,7 +6,7 @@ use super::conjecture::Conjecture;
 use super::trial::{Checked, Stop, ensure};
 use crate::engine::{Comparison, Order};
 use crate::kernel::{Budget, Dist, HistorySet, Kind, Monad, Program, Proof, Rational, Result};
-use crate::kernel::{Scope, Semantics, denote};
+use crate::kernel::{Error, ErrorKind, Scope, Semantics, denote};
 use crate::{Engine, Limits, Source};
 
 /// Limits are shown up to this length: a star over `dup` makes histories of every length.
@@ -104,10 +104,22 @@ fn union(generators: &[HistorySet]) -> String {
 
 const SCOPE: Scope = Scope { per_packet: false, max_len: Some(2) };
 
-/// How two programs compare on all inputs.
+/// How two programs compare on all inputs: for histories of every length where that is decided,
+/// and otherwise for those of [`SCOPE`].
 pub(super) fn compare(p: &Program, q: &Program) -> Result<Comparison> {
-    let comparison = ENGINE.compare(p, q, SCOPE)?;
-    ENGINE.check(&ENGINE.certify_comparison(&comparison)?).map(|_| comparison)
+    let confirm =
+        |found: Comparison| ENGINE.check(&ENGINE.certify_comparison(&found)?).map(|_| found);
+    let decided = if p.grows() || q.grows() { ENGINE.compare_if_decided(p, q)? } else { None };
+    match decided.map(confirm) {
+        Some(Err(error)) if matches!(error.kind(), ErrorKind::Limit(_) | ErrorKind::Unbounded) => {}
+        Some(confirmed) => return confirmed,
+        None => {}
+    }
+    let bounded = ENGINE.compare(p, q, SCOPE)?;
+    match bounded.is_undecided() {
+        true => Err(Error::new(ErrorKind::Unbounded, "the comparison is undecided")),
+        false => confirm(bounded),
+    }
 }
 
 /// Requires a conjecture whose every name is in `names`, and gives the comparison of its sides.

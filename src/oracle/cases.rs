@@ -1,7 +1,6 @@
 //! Requests with their right answers, each computed or checked by the kernel.
 
 use super::effort::require_small;
-use super::generate::dup_under_star;
 use super::{Answer, Fragment, Gen, Options, Request, Topic, corpus};
 use crate::engine::Order;
 use crate::kernel::{Certificate, Dist, Error, ErrorKind, HistorySet, Program, Result, Scope};
@@ -123,12 +122,13 @@ impl Oracle {
                 require_small(program, input, *semantics, budget)?;
             }
             Request::Compare { left, right } => {
-                if dup_under_star(left) || dup_under_star(right) {
+                if !self.fragment.histories && (left.grows() || right.grows()) {
                     return Ok(None);
                 }
                 for input in deciding_inputs([left, right], Scope::default(), budget)? {
-                    require_small(left, &input, Semantics::LIMIT, budget)?;
-                    require_small(right, &input, Semantics::LIMIT, budget)?;
+                    for p in [left, right].into_iter().filter(|p| !p.grows()) {
+                        require_small(p, &input, Semantics::LIMIT, budget)?;
+                    }
                 }
                 let relation = |per_packet| {
                     let scope = Scope { per_packet, max_len: None };
@@ -164,8 +164,7 @@ pub(super) fn certified_answer(engine: &Engine, request: &Request) -> Result<Ans
         Request::Compare { left, right } => {
             let comparison = engine.compare(left, right, Scope::default())?;
             if !comparison.is_exact() {
-                let cause = "the comparison needs unboundedly many histories";
-                return Err(Error::new(ErrorKind::Unbounded, cause));
+                return Err(Error::new(ErrorKind::Unbounded, "the comparison is undecided"));
             }
             confirm(engine, &engine.certify_comparison(&comparison)?)?;
             comparison.into()
@@ -173,7 +172,7 @@ pub(super) fn certified_answer(engine: &Engine, request: &Request) -> Result<Ans
     })
 }
 
-pub(super) fn certified_output(
+fn certified_output(
     engine: &Engine,
     p: &Program,
     a: &HistorySet,

@@ -126,6 +126,15 @@ const COMPARISONS: &[(&str, &str, &str)] = &[
     ("joint-law", "(f=0 & f=1; f<-1) + (f=0; f<-1 & f=1; f<-0)", "(f=0 & f=1); (f<-0 + f<-1)"),
     ("loop-ends", "while f=0 do (f<-1 + skip)", "if f=0 then f<-1 else skip"),
     ("star-unfolds", "(f<-1 + drop)*", "skip & (f<-1 + drop); (f<-1 + drop)*"),
+    ("loops-record", "dup*", "skip"),
+    ("sliding", "dup; (f<-1; dup)*", "(dup; f<-1)*; dup"),
+    ("denesting", "(dup & f<-1)*", "dup*; (f<-1; dup*)*"),
+    ("long-histories", "(dup; dup; dup; dup; dup)*", "skip"),
+    ("many-rounds", "dup*", "(skip & dup; dup; dup; dup); (skip & dup; dup); (skip & dup)"),
+    ("never-ends", "while skip do dup", "drop"),
+    ("walk-weights", "f<-0; while f=0 do ((f<-1 +[1/3] skip); dup)", "f<-0; while f=0 do ((f<-1 + skip); dup)"),
+    ("walk-unfolds", "f<-0; while f=0 do ((f<-1 + skip); dup)", "f<-0; (f<-1 + skip); dup; while f=0 do ((f<-1 + skip); dup)"),
+    ("walk-loses", "f<-0; while f=0 do ((f<-1 + skip); (dup + drop))", "f<-0; while f=0 do ((f<-1 + skip); dup)"),
 ];
 
 /// The directed cases that `fragment` admits, over its fields and values.

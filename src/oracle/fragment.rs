@@ -6,7 +6,7 @@ use super::guarded::is_guarded;
 use super::{Operation, Request, Shape};
 use crate::kernel::{Dist, Error, Field, Kind, Program, Result, Semantics, Value};
 
-/// What may be asked. The default is everything; each change takes something away, from the
+/// What may be asked. The default is everything but `histories`. A change holds for the
 /// directed corpus, the random cases and the shrunk counterexample alike.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
@@ -26,6 +26,9 @@ pub struct Fragment {
     pub approximants: bool,
     /// Whether an evaluation may have a `max_len`.
     pub max_len: bool,
+    /// Whether a comparison may have a `dup` under a star. It is then one that can be decided.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub histories: bool,
     /// The fields; the default is `f` and `g`.
     pub fields: Vec<Field>,
     /// The values beside 0, which a field has unless it is given. The default, `None`, allows any.
@@ -44,6 +47,7 @@ impl Default for Fragment {
             limits: true,
             approximants: true,
             max_len: true,
+            histories: false,
             fields: Shape::default().fields,
             values: None,
             operations: Operation::ALL.into(),
@@ -61,7 +65,8 @@ impl Fragment {
                     && (!self.guarded || input.len() == 1)
             }
             Request::Compare { left, right } => {
-                self.limits || !(left.has_star() || right.has_star())
+                (self.limits || !(left.has_star() || right.has_star()))
+                    && (self.histories || !(left.grows() || right.grows()))
             }
             _ => true,
         };

@@ -13,6 +13,7 @@ impl Fragment {
         let share = |op: &Operation| match op {
             Operation::Eval => 40,
             Operation::Order => 5,
+            Operation::Compare if self.histories => 20,
             Operation::Restrict | Operation::Transform | Operation::Compare => 2,
         };
         let lots: Vec<_> = self.operations.iter().flat_map(|op| vec![*op; share(op)]).collect();
@@ -26,6 +27,9 @@ impl Fragment {
                 Request::Restrict { dist: draw.dist(&universe), to: draw.part(&universe) }
             }
             Operation::Transform => draw.transform(),
+            Operation::Compare if self.histories && self.dup && self.star && self.limits => {
+                draw.compare_walks()
+            }
             Operation::Compare => draw.compare(),
         })
     }
@@ -55,13 +59,6 @@ fn some<T: Clone>(g: &mut Gen, items: &[T], counts: &[usize]) -> Vec<T> {
     let mut rest = items.to_vec();
     let count = pick(g, counts).min(rest.len());
     (0..count).map(|_| rest.swap_remove(below(g, rest.len()))).collect()
-}
-
-/// Whether histories can grow for ever.
-pub(super) fn dup_under_star(program: &Program) -> bool {
-    let mut found = false;
-    program.visit(|p| found |= matches!(p.kind(), Kind::Star(body) if body.has_dup()));
-    found
 }
 
 /// `p` with `&` and `;` of many operands in place of nested ones.
@@ -184,7 +181,7 @@ impl Draw<'_> {
         let approximate = self.one_in(if program.has_star() { 2 } else { 8 });
         let n = (!fragment.limits || fragment.approximants && approximate)
             .then(|| pick(self.g, &[0, 1, 1, 2, 2, 2, 3, 3, 3, 4, 5, 6, 7, 9]));
-        let cut = match n.is_none() && dup_under_star(&program) {
+        let cut = match n.is_none() && program.grows() {
             true => !self.one_in(16),
             false => self.one_in(6),
         };
@@ -257,10 +254,87 @@ impl Draw<'_> {
         Request::Transform { dist: self.dist(&universe), basis }
     }
 
+    /// Two loops that record, which are often alike on short histories. Now and then, no loops.
+    fn compare_walks(&mut self) -> Request {
+        if self.one_in(4) {
+            return self.compare();
+        }
+        self.shape.values.truncate(2);
+        self.shape.fields.truncate(pick(self.g, &[1, 1, 2]));
+        let coins = self.shape.choice && self.one_in(2);
+        (self.shape.star, self.shape.dup, self.shape.choice) = (false, false, coins);
+        let (left, right) =
+            if coins || self.fragment.guarded { self.guarded_walks() } else { self.free_walks() };
+        match self.one_in(2) {
+            true => Request::Compare { left, right },
+            false => Request::Compare { left: right, right: left },
+        }
+    }
+
+    /// Two programs without choice.
+    fn free_walks(&mut self) -> (Program, Program) {
+        let [p, q] = [3, 2].map(|most| {
+            let size = 1 + below(self.g, most);
+            self.program(size)
+        });
+        let step = Program::seq([p, Program::dup()]);
+        let seq = |ps: &[&Program]| Program::seq(ps.iter().copied().cloned());
+        let (steps, either) =
+            (|n| Program::seq(vec![step.clone(); n]), Program::par([step.clone(), q.clone()]));
+        let (walk, more) = (step.clone().star(), q.clone().star());
+        match below(self.g, 6) {
+            0 => {
+                (seq(&[&step, &seq(&[&q, &step]).star()]), seq(&[&seq(&[&step, &q]).star(), &step]))
+            }
+            1 => (either.star(), seq(&[&more, &seq(&[&step, &more]).star()])),
+            2 => (either.star(), seq(&[&more, &walk])),
+            3 => (seq(&[&q, &walk]), seq(&[&walk, &q])),
+            4 => (steps(4 + below(self.g, 2)).star(), steps(6 + below(self.g, 2)).star()),
+            _ => (walk, Program::par((0..4 + below(self.g, 5)).map(steps))),
+        }
+    }
+
+    /// Two programs that keep one packet in flight, and start alike whatever the packet.
+    fn guarded_walks(&mut self) -> (Program, Program) {
+        let (field, values) = (self.shape.fields[0].clone(), self.shape.values.clone());
+        let (test, stop) =
+            (Program::test(field.clone(), values[0].clone()), values[values.len() - 1].clone());
+        let start = Program::seq(
+            self.shape.fields.iter().map(|f| Program::set(f.clone(), values[0].clone())),
+        );
+        let size = pick(self.g, &[1, 1, 3]);
+        let onward = self.guarded(size);
+        let mut round = || {
+            let step = match self.shape.choice {
+                true => Program::choice(
+                    probability(self.g),
+                    Program::set(field.clone(), stop.clone()),
+                    onward.clone(),
+                ),
+                false => onward.clone(),
+            };
+            Program::seq([step, Program::dup()])
+        };
+        let (body, other) = (round(), round());
+        let repeat =
+            |body: &Program| Program::while_do(test.clone(), body.clone()).expect("a test");
+        let once = |rest, _| {
+            Program::if_then_else(test.clone(), Program::seq([body.clone(), rest]), Program::skip())
+                .expect("a test")
+        };
+        let right = match below(self.g, 4) {
+            0 => once(repeat(&body), 0),
+            1 => repeat(&other),
+            2 => (0..4).fold(repeat(&other), once),
+            _ => (0..4 + below(self.g, 5)).fold(Program::drop(), once),
+        };
+        (Program::seq([start.clone(), repeat(&body)]), Program::seq([start, right]))
+    }
+
     /// The two sides of a law or of a plausible one, or two unrelated programs.
     fn compare(&mut self) -> Request {
         self.shape.star &= self.fragment.limits;
-        // Comparison is exact only while histories stay bounded.
+        // Histories stay bounded.
         self.shape.dup &= self.one_in(2);
         self.shape.star &= !self.shape.dup;
         self.shape.values.truncate(2);

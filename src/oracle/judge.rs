@@ -3,10 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::answer::{number, relation_name};
-use super::cases::certified_output;
 use super::{Answer, Request};
 use crate::Engine;
-use crate::kernel::{Dist, HistorySet, OpenSet, Program, Rational, Result, Semantics};
+use crate::kernel::{Dist, HistorySet, OpenSet, Program, Rational, Result};
 use crate::syntax::decimal;
 
 pub(super) struct Judge<'a> {
@@ -141,10 +140,7 @@ impl Judge<'_> {
         input: &HistorySet,
         open: &OpenSet,
     ) -> Result<Option<String>> {
-        let [left, right] = programs.map(|p| {
-            certified_output(self.engine, p, input, Semantics::LIMIT)
-                .map(|mu| mu.mass(|c| open.contains(c)))
-        });
+        let [left, right] = programs.map(|p| self.engine.checked_mass(p, input, open));
         let (left, right) = (left?, right?);
         Ok((left == right).then(|| {
             format!("the relation is right, but both programs give the witness's open set {left}")

@@ -1,6 +1,7 @@
 //! Tests of the kernel, the engine and the language. They stand outside `kernel`, which holds only
 //! what is trusted. A test's name is its theorem.
 
+mod arguments;
 mod census;
 mod compare;
 mod evaluation;

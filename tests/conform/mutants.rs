@@ -1,9 +1,9 @@
 //! Wrong implementations are caught, with small counterexamples.
 
-use probnetkat::oracle::{Answer, Fault, Options, Request, conform};
+use probnetkat::oracle::{Answer, Fault, Operation, Options, Request, conform};
 
 use crate::mutant::answer;
-use crate::mutation::{MUTATIONS, Mutation};
+use crate::mutation::{HISTORY_MUTATIONS, MUTATIONS, Mutation};
 use crate::options;
 
 /// The size of the counterexample to a mutant, which must be one to it alone.
@@ -36,6 +36,30 @@ fn random_cases_alone_catch_every_mutant() {
     for (seed, &(mutation, what)) in (100..).zip(MUTATIONS) {
         let size = caught(mutation, &options(2000, |o| (o.seed, o.corpus) = (seed, false)));
         assert!(size <= 16, "{what}: {size} nodes");
+    }
+}
+
+fn comparisons(cases: usize, histories: bool, corpus: bool) -> Options {
+    options(cases, |o| {
+        (o.corpus, o.fragment.histories) = (corpus, histories);
+        o.fragment.operations = vec![Operation::Compare];
+    })
+}
+
+#[test]
+fn only_comparisons_of_recording_loops_catch_a_verifier_that_looks_too_little() {
+    let strict = |mut options: Options| {
+        options.strict = true;
+        options
+    };
+    conform(&strict(comparisons(80, true, true)), |r| answer(None, r)).unwrap().assert_conforms();
+    for &(mutation, what) in HISTORY_MUTATIONS {
+        let usual = strict(comparisons(40, false, true));
+        conform(&usual, |r| answer(Some(mutation), r)).unwrap().assert_conforms();
+        for corpus in [true, false] {
+            let size = caught(mutation, &comparisons(300, true, corpus));
+            assert!(size <= 40, "{what}: {size} nodes");
+        }
     }
 }
 

@@ -29,6 +29,9 @@ pub(super) struct FragmentArgs {
     /// No eval has a max_len
     #[arg(long)]
     no_max_len: bool,
+    /// Also compare programs with a dup under a star, as a NetKAT verifier does
+    #[arg(long, conflicts_with_all = ["no_dup", "star_free", "approximants_only"])]
+    histories: bool,
     /// Use these field names [default: f,g]
     #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = |s: &str| Field::new(s.trim()))]
     fields: Vec<Field>,
@@ -57,6 +60,7 @@ impl FragmentArgs {
             limits: !self.approximants_only,
             approximants: !self.limits_only,
             max_len: !self.no_max_len,
+            histories: self.histories,
             fields: if self.fields.is_empty() { all.fields } else { self.fields.clone() },
             values: (!self.values.is_empty()).then(|| self.values.clone()),
             operations: all.operations.into_iter().filter(asked).collect(),
@@ -73,6 +77,7 @@ impl FragmentArgs {
             ("--approximants-only", self.approximants_only),
             ("--limits-only", self.limits_only),
             ("--no-max-len", self.no_max_len),
+            ("--histories", self.histories),
         ];
         let lists: [(_, Vec<String>); 3] = [
             ("--fields", self.fields.iter().map(Field::to_string).collect()),

@@ -13,9 +13,11 @@ use crate::kernel::{
     Argument, Budget, Certificate, Cut, Error, ErrorKind, Evidence, History, HistorySet,
 };
 use crate::kernel::{
+    Checker, OpenSet, Rational, Statement, deciding_inputs, labelled, labelled_semantics,
+};
+use crate::kernel::{
     Inequality, LoopProof, Move, Packet, Program, Proof, Reason, Result, Semantics,
 };
-use crate::kernel::{Statement, deciding_inputs, labelled, labelled_semantics};
 use crate::limits::with_stack;
 
 /// A reason, the length that bounds the lower program if it needs one, and its chains.
@@ -141,6 +143,19 @@ impl Engine {
         let seen = labelled_semantics(claim.scope).max_len.is_none_or(|max| longest <= Some(max));
         let small = claim.modulo.is_empty() && claim.programs.iter().all(|p| p.size() <= 10_000);
         if small && seen { unless_refused(prove()).map(Option::flatten) } else { Ok(None) }
+    }
+
+    /// The chance that the output of `p` on `input` lies in `open`, as the kernel evaluates it.
+    pub(crate) fn checked_mass(
+        &self,
+        p: &Program,
+        input: &HistorySet,
+        open: &OpenSet,
+    ) -> Result<Rational> {
+        let (cut, budget) = (Cut::toward(open, &[]), &self.limits.budget());
+        let loops = self.loop_proofs(&[(p, input.clone())], cut.clone())?;
+        let law = with_stack(p.depth(), || Checker::reading(&loops, cut, budget).run(p, input))?;
+        Ok(law.mass(|a| open.contains(a)))
     }
 
     fn counterexample(

@@ -24,7 +24,7 @@ mod witness;
 pub use witness::Witness;
 
 use super::Engine;
-use super::race::{Method, is_refusal};
+use super::race::{Method, is_refusal, unless_refused};
 use super::symbolic::Mode;
 use super::ways::is_wide;
 use crate::kernel::{Field, Program, Relation, Result, Scope};
@@ -128,6 +128,17 @@ impl Engine {
             let refusal = refusal.or(self.deepen(&task)?);
             task.conclude().ok_or_else(|| refusal.expect("evaluation answers unless it is refused"))
         })
+    }
+
+    /// The comparison on all inputs, if the deciders settle it with no search.
+    pub(crate) fn compare_if_decided(
+        &self,
+        left: &Program,
+        right: &Program,
+    ) -> Result<Option<Comparison>> {
+        let task = Task::new([left, right], Scope::default(), &[]);
+        unless_refused(with_stack(left.depth().max(right.depth()), || self.decide(&task)))?;
+        Ok(task.is_settled().then(|| task.conclude()).flatten())
     }
 
     /// Runs the deciders that may suit `task`, until it is settled.

@@ -261,7 +261,7 @@ fn fields_that_are_only_set_need_no_cases() {
 
 #[test]
 fn a_wide_counter_reaches_its_maximum() {
-    let bits = || 0..24;
+    let bits = || 0..100;
     let carry = bits()
         .rev()
         .fold("drop".into(), |rest, i| format!("(if x{i}=0 then x{i}<-1 else (x{i}<-0; {rest}))"));

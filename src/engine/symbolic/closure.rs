@@ -2,7 +2,7 @@
 
 use dashu_ratio::RBig;
 
-use super::diagram::{Diagrams, Edge, Op};
+use super::diagram::{ANY, Diagrams, Edge, Op};
 use super::points::Point;
 use super::{Outcome, Stop};
 use crate::engine::number::cost;
@@ -10,8 +10,11 @@ use crate::engine::number::cost;
 /// The most independent terms of a series that are tried. The numbers grow with the square of this.
 const MOST_TERMS: usize = 48;
 
-/// The rounds of a search after which its steps are made longer.
-const SHALLOW: usize = 16;
+/// The rounds after which a search counts as deep.
+const SHALLOW: usize = 8;
+
+/// The most values of one field that a closure eliminates.
+const NARROW: usize = 4;
 
 /// A matrix `q(body)·exit` that is 0 at the pivots of the earlier terms, and not at its own.
 struct Term {
@@ -23,8 +26,10 @@ struct Term {
 }
 
 impl Diagrams<'_> {
-    /// The least solution for relations: a search backward from `exit`. A deep search also squares
-    /// its step, for as much work as the search itself has taken, so n bits take about n rounds.
+    /// The least solution for relations: a search backward from `exit`.
+    ///
+    /// A counter of n bits would take 2ⁿ rounds. So a deep search tries to close `body` field by
+    /// field, and failing that squares it, for a small multiple of the search's own work.
     pub fn reach(&mut self, mut body: Edge, exit: Edge) -> Outcome<Edge> {
         let (mut all, mut new, start, mut squaring) = (exit, exit, self.steps, 0);
         for round in 0.. {
@@ -34,7 +39,13 @@ impl Diagrams<'_> {
                 break;
             }
             all = self.combine(Op::Or, all, new)?;
-            if round >= SHALLOW && 8 * squaring <= 7 * (self.steps - start) {
+            if round == SHALLOW {
+                match self.closure(body, &mut (8 * self.label as usize)) {
+                    Err(Stop::Unsuited) => {}
+                    closure => return self.compose(closure?, exit),
+                }
+            }
+            if round >= 4 * SHALLOW && 8 * squaring <= 7 * (self.steps - start) {
                 let steps = self.steps;
                 let twice = self.compose(body, body)?;
                 body = self.combine(Op::Or, body, twice)?;
@@ -42,6 +53,54 @@ impl Diagrams<'_> {
             }
         }
         Ok(all)
+    }
+
+    /// The reflexive and transitive closure, by Kleene's elimination of the values of the first
+    /// field. It is [`Stop::Unsuited`] if a field has many, or it takes more closures than `allowed`.
+    fn closure(&mut self, relation: Edge, allowed: &mut usize) -> Outcome<Edge> {
+        if relation.node == 0 {
+            return Ok(Edge::IDENTITY);
+        }
+        self.remember((Op::Closure, relation.node, Edge::ZERO), |this| {
+            let field = this.field(relation);
+            let view = this.view(relation, field);
+            let mut values: Vec<u32> =
+                view.entries().iter().flat_map(|e| [e.input, e.output]).chain([ANY]).collect();
+            values.sort_unstable();
+            values.dedup();
+            *allowed = allowed
+                .checked_sub(1)
+                .filter(|_| values.len() <= NARROW + 1)
+                .ok_or(Stop::Unsuited)?;
+            let place = |value: u32| values.binary_search(&value).expect("a listed value");
+            let mut blocks = vec![vec![Edge::ZERO; values.len()]; values.len()];
+            for (blocks, &input) in blocks.iter_mut().zip(&values) {
+                view.row(input).for_each(|(output, later)| blocks[place(output)] = later);
+            }
+            for pivot in 0..values.len() {
+                let around = this.closure(blocks[pivot][pivot], allowed)?;
+                this.eliminate(&mut blocks, pivot, around)?;
+            }
+            this.build(field, values[..values.len() - 1].to_vec(), |_, input, row| {
+                row.extend(values.iter().copied().zip(blocks[place(input)].iter().copied()));
+                Ok(())
+            })
+        })
+    }
+
+    /// Adds to `blocks` the paths through `pivot`, where `around` closes its own block.
+    fn eliminate(&mut self, blocks: &mut [Vec<Edge>], pivot: usize, around: Edge) -> Outcome<()> {
+        blocks[pivot][pivot] = Edge::IDENTITY;
+        let onward: Vec<Edge> =
+            blocks[pivot].iter().map(|b| self.compose(around, *b)).collect::<Outcome<_>>()?;
+        for row in blocks {
+            let inward = row[pivot];
+            for (block, onward) in row.iter_mut().zip(&onward) {
+                let through = self.compose(inward, *onward)?;
+                *block = self.combine(Op::Or, *block, through)?;
+            }
+        }
+        Ok(())
     }
 
     /// Σ bodyⁿ·exit, which must converge, or [`Stop::Unsuited`] if it has too many independent terms.

@@ -137,6 +137,7 @@ pub(super) enum Op {
     Times,
     /// A product of relations.
     Compose,
+    Closure,
     Domain,
     Range,
     Positive,

@@ -13,14 +13,14 @@ const VERDICTS = {
 };
 
 /** @param {Comparison} comparison */
-export function comparisonSection({ relation, max_len, directions }) {
+export function comparisonSection({ relation, max_len, undecided, directions }) {
   const bounded = max_len !== null && relation !== null && relation !== "incomparable";
   const shown = relation === "equal" ? directions.slice(0, 1) : directions;
   const narrow = shown.length > 1 && shown.every(isNarrow);
   return [
     relation === null
       ? notice("The order on all inputs was not decided. What follows is about one input.")
-      : html("p", { class: "verdict" }, VERDICTS[relation], bounded && `, up to length ${max_len}`, "."),
+      : html("p", { class: "verdict" }, undecided && "Undecided: ", VERDICTS[relation], bounded && `, up to length ${max_len}`, "."),
     bounded && notice(`Histories of more than ${max_len} packets were not compared.`),
     html("div", { class: narrow ? "columns even" : "" }, shown.map(directionView)),
   ];

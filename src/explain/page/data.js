@@ -29,7 +29,7 @@
  * @typedef {{lower: number, input: HistorySet, max_len: number | null, open: Open | null,
  *   diagram: Diagram}} Direction
  * @typedef {{relation: "equal" | "below" | "above" | "incomparable" | null,
- *   max_len: number | null, directions: Direction[]}} Comparison
+ *   max_len: number | null, undecided: boolean, directions: Direction[]}} Comparison
  *
  * @typedef {{paths: (string | null)[], fields: string[], merged: boolean}} Naming
  * @typedef {{programs: {name: string, text: string}[], input: HistorySet, notes: string[],

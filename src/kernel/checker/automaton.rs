@@ -4,6 +4,8 @@
 //! the constructs around such stars are opened. A state is a place, and the packets that the run
 //! has made but not yet spelt. Each path from a start to [`State::done`] spells a possible output,
 //! and each possible output has a path.
+//!
+//! Sound by `automaton_spells_the_possible_outputs` in Theorems.v.
 
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -2,6 +2,8 @@
 //!
 //! If no possible output is longer than some length, the restriction to that length changes
 //! nothing, and the restricted limit is the limit.
+//!
+//! Sound by `accepted_bounded_limit_is_true` in Theorems.v.
 
 use std::collections::BTreeSet;
 

@@ -2,6 +2,8 @@
 //!
 //! A program only changes a history's head and adds to its tail. So a history that is too long, or
 //! whose tail is not the start of a wanted one, can be dropped as soon as it arises.
+//!
+//! Sound by `cutting_each_step_is_cutting_at_the_end` in Theorems.v.
 
 use crate::kernel::{Field, History, OpenSet, Packet, Semantics};
 

@@ -2,6 +2,8 @@
 //!
 //! A program is a random union-preserving function, and the coins along one path through it are
 //! independent. So these are its outputs when each choice is read as a union of its branches.
+//!
+//! Sound by `possible_outputs_have_positive_probability` in Theorems.v.
 
 use std::collections::{BTreeMap, BTreeSet};
 

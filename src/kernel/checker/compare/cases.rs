@@ -5,6 +5,8 @@
 //! that the programs never mention. If no run from such a packet can test an unknown field, every
 //! packet of its case takes the same way on the same coins, and has the same outputs with its own
 //! values put in. That is a monotone image, so it keeps the order.
+//!
+//! Sound by `accepted_cases_stand_for_all_packets` in Theorems.v.
 
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -5,6 +5,8 @@
 //! the chances of its successors. A generator g claims Σ g(s)·W(s, w) ≤ 0 for every w. If each
 //! letter turns each generator into something below a mix of generators, all claims hold, by
 //! induction on the word. For sets of at most one history, the order is this inequality.
+//!
+//! Sound by `accepted_cone_proves_order_on_its_packets` in Theorems.v.
 
 use std::collections::BTreeMap;
 

@@ -3,6 +3,9 @@
 //! A packet π is run as the history π::π. The tail labels each output with the packet that it came
 //! from. So the output on a set of such histories is the whole random function on these packets,
 //! and the output on any other set of them is a monotone image of it.
+//!
+//! Sound by `accepted_coupling_proves_order_on_its_packets` and
+//! `deciding_coupling_proves_order_on_all_inputs` in Theorems.v.
 
 use crate::kernel::error::require;
 use crate::kernel::{Checker, Dist, Field, History, HistorySet, Move, Packet, Program, Result};

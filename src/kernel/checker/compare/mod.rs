@@ -11,6 +11,8 @@
 //! This file refutes an order, and lifts one from single packets to all inputs. Where one side's
 //! output on a packet is certain, the order holds there however the coins fall. So if that is so in
 //! all cases but one, a coupling for that one case serves for every set of packets.
+//!
+//! Sound by `accepted_argument_is_true` in Theorems.v.
 
 pub(in crate::kernel) mod argument;
 pub(in crate::kernel) mod cases;

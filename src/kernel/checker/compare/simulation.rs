@@ -2,6 +2,8 @@
 //!
 //! A pair claims that its states on the right spell every word that its state on the left spells.
 //! If each letter leads from a pair to a pair, all claims hold, by induction on the word.
+//!
+//! Sound by `accepted_simulation_proves_order_on_its_packets` in Theorems.v.
 
 use std::collections::{BTreeMap, BTreeSet};
 
