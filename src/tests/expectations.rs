@@ -190,8 +190,13 @@ fn a_table_must_be_well_formed() {
         "probability 0",
     );
     assert_rejected(&change("/proof", json!({"coupling": []})), "does not fit");
-    let never = [(QUERY, json!({"exists": program("f<-1")})), (VALUE, json!("0"))];
-    assert_rejected(&forged(&valid, &never), "not a predicate");
+    let sets = program("f<-1");
+    for never in [Query::Exists(sets.clone()), Query::Sum(Weight::Matches(sets))] {
+        assert_rejected(
+            &forged(&valid, &[(QUERY, json!(never)), (VALUE, json!("0"))]),
+            "not a predicate",
+        );
+    }
 }
 
 #[test]
@@ -362,4 +367,32 @@ fn a_bound_on_histories_serves_only_if_no_output_passes_it() {
     let approximant =
         [("/statement/program", json!(program("dup*"))), ("/statement/rows/0/n", json!(2))];
     assert_rejected(&forged(&short, &approximant), "another expected value");
+}
+
+#[test]
+fn each_query_has_the_value_of_its_definition() {
+    // The output is {[f=1], [f=2]::[f=1], [f=2]::[f=2]::[f=1]}.
+    const THREE: &str = "f<-1; (dup; f<-2)^(2)";
+    let crossings = Weight::Crossings(program("f=1"), program("skip"));
+    for (query, value) in [
+        (LENGTH, "6"),
+        (Query::Sum(Weight::PathLength), "5"),
+        (Query::Sum(crossings), "2"),
+        (Query::Average(Weight::Matches(program("f=2"))), "2/3"),
+        (Query::Exists(program("f=2")), "1"),
+        (Query::Forall(program("f=2")), "0"),
+        (Query::Forall(program("f=1 & f=2")), "1"),
+    ] {
+        check(&limits(THREE, &[query], None, &[value])).unwrap();
+    }
+    for (sign, values) in [
+        (Sign::Equal, ["0", "1", "0"]),
+        (Sign::Unequal, ["1", "0", "1"]),
+        (Sign::Less, ["0", "0", "1"]),
+        (Sign::AtMost, ["0", "1", "1"]),
+        (Sign::Greater, ["1", "0", "0"]),
+        (Sign::AtLeast, ["1", "1", "0"]),
+    ] {
+        check(&limits(THREE, &[2, 3, 4].map(|size| is(SIZE, sign, size)), None, &values)).unwrap();
+    }
 }

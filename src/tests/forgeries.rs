@@ -218,6 +218,9 @@ fn a_census_needs_its_side_conditions() {
     for text in ["dup", "dup*; dup*", "(dup; skip*)*", "dup* & skip"] {
         assert_rejected(&claimed_census(text, "2", &twice), "one star");
     }
+    for text in ["((dup + drop) & drop; skip*)*", "(dup + drop)*; (skip & drop; skip*)"] {
+        assert_rejected(&claimed_census(text, "2", &twice), "one star");
+    }
     // Mass on a cycle that nothing enters would count as output.
     let idle = [("{[]}", Some("1"), 0), ("f=1", Some("5"), 1)];
     assert_rejected(&claimed_census("(f=1; dup)*", "6", &idle), "ranks");
@@ -235,6 +238,9 @@ fn changed_tables_are_rejected() {
         assert_rejected(&forged(&valid, &[(&path, json!([]))]), "table");
     }
     assert_rejected(&forged(&valid, &[("/proof/walk/0/outputs", json!("9"))]), "balance");
+    // What a trap offers is infinite, not 0.
+    let endless = json!(census_of(&program("dup*; f=1"), true).unwrap());
+    assert_rejected(&forged(&endless, &[("/statement/tables/offered", json!([]))]), "trap");
     // A stage that repeats is one history, however often it is offered.
     let repeats = json!(census_of(&program("while f=0 do (skip + f<-1)"), true).unwrap());
     let offered = json!([{"at": {}, "count": "2"}, {"at": {"f": 1}, "count": "1"}]);
