@@ -1,4 +1,4 @@
-"""Tests pnk against the oracle extracted from Coq: its answers, and its verdicts on certificates."""
+"""Tests pnk against what is extracted from Coq: its answers, and its verdicts on certificates."""
 
 import argparse
 import json
@@ -7,12 +7,15 @@ import sys
 from collections import Counter
 from collections.abc import Callable, Sequence
 from copy import deepcopy
+from pathlib import Path
 from random import Random
+from tempfile import TemporaryDirectory
 
 import limits
 import orders
 import scopes
 from servers import Disagreement, Json, ask
+from verifier import Checkers, compare_checkers
 
 
 def conform(pnk: str, oracle: str, seed: int, cases: int) -> None:
@@ -87,12 +90,16 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("pnk")
     parser.add_argument("oracle")
+    parser.add_argument("verifier")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--cases", type=int, default=10_000)
     options = parser.parse_args()
     rng, checkers = Random(options.seed), ([options.pnk, "serve"], [options.oracle])
     count = max(20, options.cases // 10)
     try:
+        with TemporaryDirectory() as folder:
+            commands = Checkers(options.pnk, options.verifier, Path(folder))
+            compare_checkers(commands, rng, max(20, options.cases // 400))
         valid = [c for prover in checkers for c in orders.certificates(rng, count, prover)]
         compare_verdicts("order certificates", checkers, valid, orders.edits, rng)
         valid = limits.certificates(rng, count // 2, options.pnk)

@@ -1,0 +1,145 @@
+"""Random commands of pnk, which between them write certificates of every kind and by every rule."""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+from random import Random
+
+from limits import random_arguments, random_program
+
+ROOT = Path(__file__).resolve().parents[3]
+WEIGHTS = ["size", "count(f=1)", "length", "path-length", "crossings(f=0, f!=0)"]
+EVENTS = ["nonempty", "exists(f=1)", "forall(f!=2)"]
+SIGNS = ["=", "!=", "<", "<=", ">", ">="]
+
+Command = list[str]
+
+
+def sometimes(rng: Random, *arguments: str) -> Command:
+    return list(arguments) if rng.random() < 0.35 else []
+
+
+def coin(rng: Random, left: str, right: str) -> str:
+    return f"({left} +[{rng.choice(['1/2', '1/3', '9/10'])}] {right})"
+
+
+def hop(rng: Random, lossy: bool = True) -> str:
+    """Takes one packet to at most one, and records it at least once."""
+    moves = [f"{rng.choice(['dup', 'dup; dup'])}; f<-{rng.randint(0, 2)}" for _ in range(2)]
+    move = coin(rng, *moves)
+    return coin(rng, move, "drop") if lossy and rng.random() < 0.5 else move
+
+
+def walk(rng: Random) -> str:
+    """The walk of one packet, with one output, with several, or with no end of them."""
+    body = f"(if f=0 then {hop(rng)} else {hop(rng)})"
+    enter = rng.choice(["skip", "dup", coin(rng, "f<-1", "g<-1")])
+    leave = rng.choice(["skip", "dup; f<-1", coin(rng, "f<-1", "drop")])
+    return rng.choice(
+        [
+            f"{enter}; (while f!=2 do {body}); {leave}",
+            f"{enter}; (while f!=2 do {body}); {leave}",
+            f"{enter}; {coin(rng, body, 'drop')}*; f!=0",
+            f"{enter}; {hop(rng, lossy=False)}*",
+        ]
+    )
+
+
+def evaluation(rng: Random) -> Command:
+    return ["eval", *random_arguments(rng), *sometimes(rng, "-n", "2")]
+
+
+def bounded_evaluation(rng: Random) -> Command:
+    """A loop that can record for ever, and then outputs nothing."""
+    return ["eval", "-e", f"{coin(rng, 'f<-1', 'dup')}; while f=1 do {coin(rng, 'dup', 'g<-1')}"]
+
+
+def order(rng: Random) -> Command:
+    p, q = (random_program(rng, 2, dup=False) for _ in range(2))
+    return ["order", p, rng.choice([q, f"({p}) & ({q})"])]
+
+
+def view(rng: Random) -> Command:
+    program = rng.choice([walk(rng), random_program(rng, 3, dup=True)])
+    histories = "[], [f=1], [f=1]::[], [f=2]::[]::[]"
+    inputs = [{"p": "1/3", "set": [[{}]]}, {"p": "2/3", "set": [[{"f": 1}], [{"f": 2}]]}]
+    return rng.choice(
+        [
+            ["restrict", program, "--to", histories],
+            ["transform", program, "--basis", histories],
+            ["eval", "-e", program, "--marginal", "f"],
+            ["eval", "-e", program, "--max-len", "2", "--input", json.dumps(inputs)],
+        ]
+    ) + sometimes(rng, "-n", "2")
+
+
+def finite_expectation(rng: Random) -> Command:
+    weight = rng.choice(WEIGHTS)
+    compared = f"{weight} {rng.choice(SIGNS)} 1"
+    query = rng.choice([weight, f"average({weight})", compared, compared, "contains([f=1])", *EVENTS])
+    given = sometimes(rng, "--given", rng.choice(EVENTS))
+    return ["expect", *random_arguments(rng), "-q", query, "-n", "1", *given]
+
+
+def walk_expectation(rng: Random) -> Command:
+    queries = [word for query in rng.sample(WEIGHTS, rng.randint(1, 2)) for word in ("-q", query)]
+    others = sometimes(rng, "-q", rng.choice(["average(length)", *EVENTS]))
+    given = sometimes(rng, "--given", rng.choice(EVENTS))
+    return ["expect", "-e", walk(rng), *queries, *others, *given, "-n", "2"]
+
+
+def revisits(rng: Random) -> Command:
+    return ["loops", "-e", walk(rng), "--switch", "f", *sometimes(rng, "-n", "2")]
+
+
+def network(rng: Random) -> Command:
+    return [
+        *("net", rng.choice(["ring:3", "ring:4", "grid:2x2", "grid:3x1"])),
+        *("--scheme", rng.choice(["spf", "ecmp", "ksp", "walk", "walk"])),
+        *("--pair", "s1", "s3"),
+        *sometimes(rng, "--pair", "s2", "s1"),
+        *sometimes(rng, "--loss", "1/10"),
+        *sometimes(rng, "--fail", "s1", "s2"),
+        *sometimes(rng, "--capacity", "10"),
+        *sometimes(rng, "-n", "2"),
+        *rng.choice([[], [], [], ["--loops"], ["--metric", "throughput"]]),
+    ]
+
+
+def comparison(rng: Random) -> Command:
+    """Programs with few outputs, that differ or that agree but flip other coins."""
+    p, q = (random_program(rng, 2, dup=rng.random() < 0.3) for _ in range(2))
+    both = coin(rng, "g<-1", "g<-2")
+    sides = rng.choice([(p, q), (p, f"({p}) & ({q})"), (both, f"if f=0 then {both} else {both}")])
+    scope = sometimes(rng, "--per-packet") + sometimes(rng, "--max-len", "2")
+    return ["compare", *sides, *scope, *sometimes(rng, "--modulo", "g")]
+
+
+def long_comparison(rng: Random) -> Command:
+    """Programs whose loops record for ever: without choice, or with one packet in flight."""
+    p, q = (f"(f={rng.randint(0, 1)}; f<-{rng.randint(0, 2)}; dup)" for _ in range(2))
+    body = hop(rng)
+    loop = f"(while f!=2 do {body})"
+    sides = rng.choice(
+        [
+            (f"({p} & {q})*", f"{p}*; ({q}; {p}*)*"),
+            (f"{p}*", f"({p} & {q})*"),
+            (loop, f"if f=2 then skip else ({body}; {loop})"),
+            (f"while f!=2 do {coin(rng, body, 'drop')}", loop),
+        ]
+    )
+    return ["compare", *sides, *sometimes(rng, "--per-packet")]
+
+
+GENERATORS: list[Callable[[Random], Command]] = [
+    evaluation,
+    bounded_evaluation,
+    order,
+    view,
+    finite_expectation,
+    walk_expectation,
+    revisits,
+    network,
+    comparison,
+    long_comparison,
+]
