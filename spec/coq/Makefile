@@ -12,7 +12,8 @@ SOURCES := $(wildcard theories/*.v)
 PROOFS := $(SOURCES:%.v=$(OUT)/%.vo)
 
 # In the order of their dependencies.
-READER := $(patsubst %,verifier/%.ml,refusal number json names forms counts comparisons reader)
+READER := $(patsubst %,verifier/%.ml,refusal number json names forms counts comparisons facts \
+            terms theories reader)
 VERIFIER := $(READER) $(patsubst %,verifier/%.ml,notation printer verify)
 ORACLE := $(READER) $(patsubst %,oracle/%.ml,answers flow explore oracle)
 

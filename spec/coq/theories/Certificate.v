@@ -1,143 +1,124 @@
 (** Certificates of every kind: what each states, and the checker that [spec/coq/verify] runs. *)
 
-From ProbNetKAT Require Export Compare Network Expect.
+From ProbNetKAT Require Export Logic Choices Facts.
 
 (** * Statements *)
 
-(** How two programs compare. [None] claims nothing of a direction. *)
-Record comparison_claim := {
-  left_program : program;
-  right_program : program;
-  per_packet : bool;
-  compared_scope : scope;
-  left_below : option bool;
-  right_below : option bool
-}.
+Inductive finding := Proved (l : law) | Refuted (l : law) | Found (s : fact).
 
-Inductive assertion :=
-| SOrder (mu nu : dist set) (holds : bool)
-| SEval (p : program) (input : set) (depth max_len : option nat) (result : dist set)
-| SCompare (s : comparison_claim)
-| SCensus (s : census)
-| SMeasure (s : measure)
-| SExpect (s : expectations)
-| SNetwork (s : network).
+(** One fact, or the findings on the theorems of a file. A name is a number, and means nothing. *)
+Inductive assertion := OneFact (s : fact) | Theory (theorems : list (nat * finding)).
 
-(** An order that holds does so within the scope. One that fails does so at full length. *)
-Definition direction_is_true (s : comparison_claim) (p q : program) (holds : option bool) : Prop :=
-  let covered a := per_packet s = true -> exists h, a = only h in
-  match holds with
-  | Some true => forall a, covered a -> below_in (compared_scope s) p q a
-  | Some false => exists a, covered a /\ ~ below_in {| longest := None; ignored := ignored (compared_scope s) |} p q a
-  | None => True
-  end.
+Definition is_true_finding (f : finding) : Prop :=
+  match f with Proved l => law_is_true l | Refuted l => ~ law_is_true l | Found s => is_true_fact s end.
 
 Definition is_true_assertion (s : assertion) : Prop :=
   match s with
-  | SOrder mu nu holds => is_dist mu /\ is_dist nu /\ if holds then mu ⊑ nu else ~ mu ⊑ nu
-  | SEval p a (Some n) max_len result => result ≡ push (clip max_len) (eval n p a)
-  | SEval p a None max_len result =>
-      let approximant n := push (clip max_len) (eval n p a) in
-      converges approximant result /\ is_supremum approximant result
-  | SCompare s =>
-      direction_is_true s (left_program s) (right_program s) (left_below s) /\
-      direction_is_true s (right_program s) (left_program s) (right_below s)
-  | SCensus s => census_is_true s
-  | SMeasure s => measure_is_true s
-  | SExpect s => expectations_are_true s
-  | SNetwork s => network_is_true s
+  | OneFact s => is_true_fact s
+  | Theory theorems => Forall (fun t => is_true_finding (snd t)) theorems
   end.
 
 (** * Proofs *)
 
-(** For or against one direction of a comparison, by evaluation on every packet. *)
-Inductive evidence :=
-| ByCouplings (fresh : field -> value) (moves : set -> dist (set * set))
-| ByCounterexample (input : set) (generators : list set).
+(** A fact that steps may cite. For a comparison, [cited_as] has its sides with their choices nested
+    as in a term, and those terms. *)
+Record cited_fact := { cited : fact; cited_grounds : grounds; cited_as : option (program * program * inequality) }.
 
-Inductive grounds :=
-| POrder (proof : order_proof)
-| PLoops (hint : hints)
-| PComparison (hint : hints) (below above : evidence)
-| PWalk (listing : list walk_state)
-| PEndless (listing : list walk_state).
+Inductive finding_proof := OfLaw (j : justification) | OfFact (why : grounds).
+
+Inductive proof_of_assertion :=
+| Directly (why : grounds)
+| Derived (fuel : nat) (facts : list (option cited_fact)) (steps : list rule) (reasons : list finding_proof).
 
 (** * The checker *)
 
-Definition check_evidence (s : comparison_claim) hint p q (holds : option bool) (e : evidence) : bool :=
-  let max_len := longest (compared_scope s) in
-  is_empty (ignored (compared_scope s)) &&
-  match holds, e with
-  | Some true, ByCouplings fresh moves =>
-      if per_packet s then check_packets_below fresh max_len hint p q moves
-      else check_program_below fresh max_len hint p q (moves (deciding_for fresh p q))
-  | Some false, ByCounterexample a generators =>
-      (negb (per_packet s) || Nat.eqb (size a) 1) && check_program_not_below max_len hint p q a generators
+(** An order that fails in any scope fails outright. One that holds may do so only there. *)
+Definition outright (s : comparison_claim) (holds : option bool) : option bool :=
+  let is_whole := negb (per_packet s || accepted (longest (compared_scope s))) && is_empty (ignored (compared_scope s)) in
+  match holds with Some true => if is_whole then holds else None | _ => holds end.
+
+Definition consequence (fuel : nat) (c : option cited_fact) : option comparison_fact :=
+  match c with
+  | Some {| cited := SCompare s; cited_as := Some (p, q, sides) |} =>
+      if same_up_to_choices fuel (left_program s) p && same_up_to_choices fuel (right_program s) q
+      then Some (Build_comparison_fact (p, q) sides (outright s (left_below s)) (outright s (right_below s)))
+      else None
+  | _ => None
+  end.
+
+Definition laws_among (pairs : list (nat * finding * finding_proof)) : list (law * bool * justification) :=
+  flat_map (fun pair => match pair with
+                        | (_, Proved l, OfLaw j) => [(l, true, j)]
+                        | (_, Refuted l, OfLaw j) => [(l, false, j)]
+                        | _ => []
+                        end) pairs.
+
+(** A fact is checked here, and a law with the steps. *)
+Definition reason_fits (t : nat * finding) (reason : finding_proof) : bool :=
+  match snd t, reason with
+  | Found s, OfFact why => check_fact s why
+  | (Proved _ | Refuted _), OfLaw _ => true
   | _, _ => false
   end.
 
-Definition check_assertion (s : assertion) (why : grounds) : bool :=
-  match s, why with
-  | SOrder mu nu holds, POrder proof => check_order mu nu holds proof
-  | SEval p a depth max_len result, PLoops hint => check_eval max_len depth hint p a result
-  | SCompare s, PComparison hint below above =>
-      check_evidence s hint (left_program s) (right_program s) (left_below s) below &&
-      check_evidence s hint (right_program s) (left_program s) (right_below s) above
-  | SCensus s, PWalk listing => check_census s listing
-  | SMeasure s, PLoops hint => check_measure s hint
-  | SExpect s, PLoops hint => check_by_loops s hint
-  | SExpect s, PWalk listing => check_by_walk s listing
-  | SExpect s, PEndless listing => check_by_endless s listing
-  | SNetwork s, PWalk listing => check_network s listing
+Definition check_assertion (s : assertion) (proof : proof_of_assertion) : bool :=
+  match s, proof with
+  | OneFact s, Directly why => check_fact s why
+  | Theory theorems, Derived fuel facts steps reasons =>
+      forallb (fun c => match c with Some c => check_fact (cited c) (cited_grounds c) | None => true end) facts &&
+      all2 reason_fits theorems reasons &&
+      check_laws fuel (map (consequence fuel) facts) steps (laws_among (combine theorems reasons))
   | _, _ => false
   end.
 
-(** A certificate states one assertion, or with the kind [all] several. *)
-Definition check_certificate (assertions : list assertion) (proofs : list grounds) : bool :=
+(** A certificate makes one assertion, or with the kind [all] several. *)
+Definition check_certificate (assertions : list assertion) (proofs : list proof_of_assertion) : bool :=
   negb (is_empty assertions) && all2 check_assertion assertions proofs.
 
 (** * Soundness *)
 
-Lemma nothing_ignored L p q a : below_in {| longest := L; ignored := [] |} p q a <-> limit_below L p q a.
+Lemma outright_sound s p q holds : direction_is_true s p q holds -> is_verdict (outright s holds) (p ≼ q).
 Proof.
-  split; apply (sup_below_image (fun b => b)); auto; intros; unfold observed; rewrite !expect_push;
-    apply expect_ext; intros b; rewrite <- (view_whole (clip L b)); unfold view, whole; cbn [longest ignored];
-    now rewrite clip_none.
+  unfold direction_is_true, outright. destruct holds as [[|]|]; [| |easy].
+  - destruct (per_packet s), (compared_scope s) as [[|] [|]]; try easy. intros Below.
+    apply program_below_whole. intros a. now apply Below.
+  - intros (a & _ & Fails) Below. apply Fails, below_in_any_scope, Below.
 Qed.
 
-Lemma check_evidence_sound s hint p q holds e :
-  check_evidence s hint p q holds e = true -> direction_is_true s p q holds.
+Lemma same_order fuel p p' q q' : same_up_to_choices fuel p p' = true -> same_up_to_choices fuel q q' = true ->
+  forall holds, is_verdict holds (p ≼ q) -> is_verdict holds (p' ≼ q').
 Proof.
-  unfold check_evidence, direction_is_true. destruct (compared_scope s) as [L [|]]; [|easy].
-  cbn [longest ignored is_empty andb]. destruct holds as [[|]|], e as [fresh moves|a generators]; try easy.
-  - intros C a One. apply nothing_ignored. destruct (per_packet s); [|eapply program_below_sound, C].
-    destruct (One eq_refl) as [h ->]. eapply packets_below_sound, C.
-  - intros [One C%program_not_below_sound]%andb_prop. exists a. rewrite nothing_ignored. split; auto.
-    intros Single. rewrite Single in One. apply Nat.eqb_eq in One.
-    destruct (at_most_one a) as [->|]; auto; now rewrite ?One.
+  intros P R. enough (p ≼ q <-> p' ≼ q') by (intros [[|]|]; simpl; tauto).
+  pose proof (fun n => same_up_to_choices_sound n _ _ _ P) as SP. pose proof (fun n => same_up_to_choices_sound n _ _ _ R) as SR.
+  split; intros B a; generalize (B a); apply (sup_below_image (fun b => b)); auto; intros n f;
+    first [apply (SP n a f) | apply (SR n a f) | symmetry; apply (SP n a f) | symmetry; apply (SR n a f)].
 Qed.
 
-Lemma limit_is_true L p a result : is_limit (fun n => push (clip L) (eval n p a)) result ->
-  is_true_assertion (SEval p a None L result).
+Lemma consequence_sound fuel c found : is_true_fact (cited c) -> consequence fuel (Some c) = Some found -> fact_is_true found.
 Proof.
-  split; [|now apply limit_is_supremum]. apply limit_converges; auto. intros n. apply push_is_dist, lawful_eval.
+  destruct c as [[| |s| | | |] why [[[p q] sides]|]]; try discriminate. cbn [consequence cited is_true_fact].
+  intros [Below%outright_sound Above%outright_sound]. destruct (_ && _) eqn:Same; intros [= <-].
+  apply andb_prop in Same as [P R]. split; eapply same_order; eassumption.
 Qed.
 
-Lemma check_assertion_sound s why : check_assertion s why = true -> is_true_assertion s.
+Lemma check_assertion_sound s proof : check_assertion s proof = true -> is_true_assertion s.
 Proof.
-  destruct s, why; cbn [check_assertion]; try discriminate.
-  - apply check_order_sound.
-  - intros C%check_eval_sound. destruct depth; [easy | now apply limit_is_true].
-  - now intros [Below%check_evidence_sound Above%check_evidence_sound]%andb_prop.
-  - apply check_census_sound.
-  - apply check_measure_sound.
-  - apply check_by_loops_sound.
-  - apply check_by_walk_sound.
-  - apply check_by_endless_sound.
-  - apply check_network_sound.
+  destruct s as [s|theorems], proof as [why|fuel facts steps reasons]; try discriminate; [apply check_fact_sound|].
+  intros [[Facts Fit]%andb_prop Laws]%andb_prop. rewrite forallb_forall in Facts.
+  assert (Verdicts : forall l holds j, In (l, holds, j) (laws_among (combine theorems reasons)) ->
+    if holds : bool then law_is_true l else ~ law_is_true l).
+  { intros l holds j. eapply laws_sound, Laws. intros found ([c|] & C & I%Facts)%in_map_iff; [|easy].
+    eapply consequence_sound, C. eapply check_fact_sound, I. }
+  clear - Fit Verdicts. revert reasons Fit Verdicts.
+  induction theorems as [|[name f] l IH]; intros [|reason reasons]; try discriminate; [constructor|].
+  intros [Here Rest]%andb_prop Verdicts. constructor.
+  - destruct f as [x|x|x], reason as [j|why]; try discriminate;
+      [apply (Verdicts x true j); now left | apply (Verdicts x false j); now left | now apply (check_fact_sound x why)].
+  - apply (IH reasons Rest). intros x holds j I. apply (Verdicts x holds j), in_or_app. now right.
 Qed.
 
-Lemma check_certificate_sound assertions proofs : check_certificate assertions proofs = true -> Forall is_true_assertion assertions.
+Lemma check_certificate_sound assertions proofs :
+  check_certificate assertions proofs = true -> Forall is_true_assertion assertions.
 Proof.
   intros [_ C]%andb_prop. apply (all2_sound _ (fun s _ => is_true_assertion s)) in C; [induction C; auto|].
   intros s why _. apply check_assertion_sound.

@@ -17,4 +17,4 @@ Definition is_basis (histories : list history) : bool := distinct histories.
 
 Extraction "model.ml" probability_of set_of histories_of included is_basis valid restrict
   scott_vector cantor_vector check_order certify check_eval deciding_for outputs
-  check_program_below check_packets_below check_program_not_below check_certificate.
+  check_program_below check_packets_below check_program_not_below check_certificate quote.

@@ -56,6 +56,14 @@ Proof. induction t as [|? ? key]; simpl; auto. now destruct (cmp k key). Qed.
 
 (** * Weighted lists *)
 
+Lemma expect_without_zeros {A} (mu : dist A) f :
+  expect (filter (fun e => negb (Qeq_bool (snd e) 0)) mu) f == expect mu f.
+Proof.
+  induction mu as [|[a p] l IH]; [easy|]. cbn [filter snd].
+  destruct (Qeq_bool p 0) eqn:Z; cbn [negb expect]; rewrite IH; [|easy].
+  apply Qeq_bool_iff in Z. rewrite Z. ring.
+Qed.
+
 Section Compact.
   Context {A : Type} `{Ordered A}.
   Implicit Types mu nu : dist A.
@@ -113,12 +121,7 @@ Section Compact.
   Qed.
 
   Lemma compact_same mu : compact mu ≡ mu.
-  Proof.
-    intros f. rewrite <- (expect_merge_sort f (length mu) mu). unfold compact.
-    induction (merge_sort _ _) as [|[a p] l IH]; [easy|]. cbn [filter snd].
-    destruct (Qeq_bool p 0) eqn:Z; cbn [negb expect]; rewrite IH; [|easy].
-    apply Qeq_bool_iff in Z. rewrite Z. ring.
-  Qed.
+  Proof. intros f. unfold compact. now rewrite expect_without_zeros, expect_merge_sort. Qed.
 
   Lemma same_rows_sound mu : forall nu, same_rows mu nu = true -> mu ≡ nu.
   Proof.

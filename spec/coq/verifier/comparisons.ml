@@ -54,9 +54,63 @@ let evidence names s json : Model.evidence =
       ByCouplings (fresh, by_input names s fresh (list (coupling names) couplings))
   | "counterexample", json ->
       let get = record [ "input"; "open" ] json in
-      ByCounterexample (set names (get "input"), open_set names (get "open"))
+      ByRefutation (set names (get "input"), open_set names (get "open"))
   | _ -> expected "couplings or a counterexample" json
 
 let comparison names s json : Model.grounds =
   let get = record [ "loops"; "below"; "above" ] json in
   PComparison (loops names (get "loops"), evidence names s (get "below"), evidence names s (get "above"))
+
+(** {1 By an argument for each direction} *)
+
+let rec cases names : Json.t -> Model.case_tree = function
+  | `Null -> Leaf
+  | json ->
+      let get = record [ "field"; "values"; "other" ] json in
+      Split (field names (get "field"), list (pair (value names) (cases names)) (get "values"), cases names (get "other"))
+
+let node names = pair place (history names)
+let sparse = list (pair place signed)
+
+let cone names json : Model.cone =
+  let state json : Model.cone_state =
+    let get = record [ "state"; "rank"; "reach" ] json in
+    { listed_node = node names (get "state"); live_rank = nullable rank (get "rank"); reach = sparse (get "reach") }
+  in
+  let generator json : Model.generator =
+    let get = record [ "sum"; "after" ] json in
+    { terms = sparse (get "sum"); mix_after = list (pair (packet names) sparse) (get "after") }
+  in
+  let get = record [ "states"; "generators"; "starts" ] json in
+  { cone_states = list state (get "states");
+    generators = list generator (get "generators");
+    start_mixes = list sparse (get "starts") }
+
+let reason names json : Model.reason =
+  match variant json with
+  | "couplings", couplings -> EachCoupled (list (coupling names) couplings)
+  | "joint", moves -> JointlyCoupled (coupling names moves)
+  | "simulation", pairs -> Simulated (list (pair (node names) (list (node names))) pairs)
+  | "cone", json -> WithinCone (cone names json)
+  | _ -> expected "a reason" json
+
+let argument names s json : Model.argument =
+  match variant json with
+  | "counterexample", json ->
+      let get = record [ "input"; "open"; "loops" ] json in
+      Counterexample (set names (get "input"), open_set names (get "open"), loops names (get "loops"))
+  | "cases", json ->
+      let get = record [ "split"; "longest"; "reason"; "loops" ] json in
+      let unused = List.nth (Names.unused names (List.map snd (mentioned s)) 2) in
+      ByCases
+        ( unused 0,
+          unused 1,
+          cases names (get "split"),
+          nullable length (get "longest"),
+          reason names (get "reason"),
+          loops names (get "loops") )
+  | _ -> expected "an argument" json
+
+let arguments names s json : Model.grounds =
+  let get = record [ "below"; "above" ] json in
+  PArguments (fuel, nullable (argument names s) (get "below"), nullable (argument names s) (get "above"))

@@ -15,6 +15,11 @@ let count ~bits json =
   if Z.gt n (Z.of_int most) then unsupported "a depth, a length or a place above %d" most;
   Number.nat (Z.to_int n)
 
+(** Bounds the model's searches, whose theorems hold for every bound. A run that ends has used only
+    a finite part of it. *)
+let rec fuel = Model.S fuel
+
+let place = count ~bits:64
 let depth = count ~bits:32
 let length = count ~bits:64
 let rank json = Number.binary (Z.to_int (natural ~bits:32 json))
@@ -66,12 +71,22 @@ let dist names json : set Model.dist =
 let end_of_sequence = Model.end_of_sequence
 let end_of_branches = Model.Filter (Or (Drop, Drop))
 
-let rec predicate_of : Model.program -> Model.predicate = function
+let rec operands : Model.program -> Model.program list = function
+  | Par (p, rest) | Seq (p, rest) | Choice (_, p, rest) -> p :: operands rest
+  | _ -> []
+
+(** One or more items, joined in halves with the smaller on the left. *)
+let rec in_halves operator = function
+  | [ one ] -> one
+  | all ->
+      let half keep = in_halves operator (List.filteri (fun i _ -> keep i (List.length all / 2)) all) in
+      operator (half ( < )) (half ( >= ))
+
+let rec predicate_of (p : Model.program) : Model.predicate =
+  match p with
   | Filter t -> t
-  | Par (p, rest) when rest = end_of_branches -> predicate_of p
-  | Seq (p, rest) when rest = end_of_sequence -> predicate_of p
-  | Par (p, q) -> Or (predicate_of p, predicate_of q)
-  | Seq (p, q) -> And (predicate_of p, predicate_of q)
+  | Par _ -> in_halves (fun t u -> Model.Or (t, u)) (List.map predicate_of (operands p))
+  | Seq _ -> in_halves (fun t u -> Model.And (t, u)) (List.map predicate_of (operands p))
   | _ -> bad "only a predicate can be negated or tested"
 
 let join operator unit last : Model.program list -> Model.program = function

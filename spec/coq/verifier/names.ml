@@ -1,4 +1,4 @@
-(** The model's fields, values and variables are numbers. These tables give each name its own. *)
+(** The model's fields, values, variables and theorems are numbers. These tables give each name its own. *)
 
 open Refusal
 
@@ -11,7 +11,7 @@ type 'key table = {
   mutable next : Model.nat;
 }
 
-type t = { fields : string table; values : value table; variables : string table }
+type t = { fields : string table; values : value table; variables : string table; theorems : string table }
 
 let number table key =
   match Hashtbl.find_opt table.numbers key with
@@ -28,7 +28,7 @@ let key table n = Hashtbl.find table.keys (Number.of_nat n)
 (** The value 0 is the model's 0, which a packet has in every field that it does not give. *)
 let create () =
   let table () = { numbers = Hashtbl.create 64; keys = Hashtbl.create 64; next = O } in
-  let names = { fields = table (); values = table (); variables = table () } in
+  let names = { fields = table (); values = table (); variables = table (); theorems = table () } in
   ignore (number names.values (Number Z.zero));
   names
 

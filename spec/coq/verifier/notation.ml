@@ -36,13 +36,13 @@ let dist names out mu = List.iter (fun (a, p) -> fprintf out "@,  %a  %a" number
 let rec factors : Model.program -> Model.program list = function
   | Seq (p, Filter (And (Skip, Skip))) -> [ p ]
   | Seq (p, q) -> p :: factors q
-  | Filter (And (t, u)) -> Filter t :: factors (Filter u)
+  | Filter (And (t, u)) -> factors (Filter t) @ factors (Filter u)
   | p -> [ p ]
 
 let rec branches : Model.program -> Model.program list = function
   | Par (p, Filter (Or (Drop, Drop))) -> [ p ]
   | Par (p, q) -> p :: branches q
-  | Filter (Or (t, u)) -> Filter t :: branches (Filter u)
+  | Filter (Or (t, u)) -> branches (Filter t) @ branches (Filter u)
   | p -> [ p ]
 
 (** The options of a choice that is reached with the probability [left]. *)
@@ -82,3 +82,37 @@ let rec operand names context out (p : Model.program) =
 
 let program names = operand names Union
 let predicate names out t = program names out (Filter t)
+
+(** {1 Terms}
+
+    A variable is marked with [?], so that it is never taken for a constant. *)
+
+let variable (names : Names.t) out x = fprintf out "?%a" word (Names.key names.variables x)
+
+let rec chance names out : Model.chance -> unit = function
+  | WConstant r -> number out r
+  | WVariable x -> variable names out x
+  | WComplement r -> fprintf out "(1 - %a)" (chance names) r
+  | WProduct (r, s) -> fprintf out "(%a * %a)" (chance names) r (chance names) s
+
+let rec subterm names context out (t : Model.term) =
+  let at level = bracketed ~context level out and sub = subterm names in
+  let primitive f sign : Model.operand -> unit = function
+    | OConstant v -> at Primitive (dprintf "%a%s%a" (field names) f sign (value names) v)
+    | OVariable x -> at Primitive (dprintf "%a%s%a" (field names) f sign (variable names) x)
+  in
+  match t with
+  | TDrop -> fprintf out "drop"
+  | TSkip -> fprintf out "skip"
+  | TDup -> fprintf out "dup"
+  | TTest (f, v) -> primitive f "=" v
+  | TSet (f, v) -> primitive f "<-" v
+  | TVariable (_, x) -> variable names out x
+  | TNot t -> at Primitive (dprintf "!%a" (sub Atom) t)
+  | TPar (p, q) -> at Union (dprintf "%a@ & %a" (sub Coin) p (sub Union) q)
+  | TSeq (p, q) -> at Sequence (dprintf "%a;@ %a" (sub Primitive) p (sub Sequence) q)
+  | TChoice (r, p, q) -> at Coin (dprintf "%a@ +[%a] %a" (sub Sequence) p (chance names) r (sub Sequence) q)
+  | TStar p -> fprintf out "%a*" (sub Atom) p
+  | TUnroll (p, k) -> fprintf out "%a^(%a)" (sub Atom) p natural k
+
+let term names = subterm names Union

@@ -143,7 +143,7 @@ let network names out (s : Model.network) =
   line out "total demand: %a" number s.network_demand;
   List.iter figures s.network_figures
 
-let assertion names out : Model.assertion -> unit = function
+let fact names out : Model.fact -> unit = function
   | SOrder (mu, nu, holds) ->
       fprintf out "left %s right" (if holds then "⊑" else "⋢");
       line out "left:%a" (dist names) mu;
@@ -158,6 +158,39 @@ let assertion names out : Model.assertion -> unit = function
   | SMeasure s -> measure names out s
   | SExpect s -> expectations names out s
   | SNetwork s -> network names out s
+
+(** {1 Laws} *)
+
+let law names out (l : Model.law) =
+  let sort : Terms.sort -> string = function
+    | Program SPred -> "pred"
+    | Program SDet -> "det"
+    | Program SProg -> "prog"
+    | Weight -> "weight"
+    | Value -> "value"
+  in
+  let binder out (x, s) = fprintf out "%a: %s" (variable names) x (sort s) in
+  let claim label (c : Model.claim) =
+    line out "@[<hov 2>%s%a@ %s %a@]" label (term names) c.claim_left (if c.claim_equal then "==" else "<=")
+      (term names) c.claim_right
+  in
+  let variables = Terms.variables l in
+  if variables <> [] then line out "@[<hov 2>for all %a@]" (separated ",@ " binder) variables;
+  List.iter (claim "if ") l.law_hypotheses;
+  claim (if l.law_hypotheses = [] then "" else "then ") l.law_conclusion
+
+let theorem (names : Names.t) out (name, (finding : Model.finding)) =
+  let says format = line out ("@[<v 2>%a " ^^ format ^^ "@]") word (Names.key names.theorems name) in
+  match finding with
+  | Proved l -> says "is true:%a" (law names) l
+  | Refuted l -> says "is false:%a" (law names) l
+  | Found s -> says "is %a" (fact names) s
+
+let assertion names out : Model.assertion -> unit = function
+  | OneFact s -> fact names out s
+  | Theory theorems ->
+      fprintf out "the findings on %d theorems; laws are about all inputs, in the limit" (List.length theorems);
+      List.iter (theorem names out) theorems
 
 let certified names out assertions =
   pp_set_geometry out ~max_indent:80 ~margin:100;

@@ -1,63 +1,21 @@
-(** Reads a certificate into the model's types. It is not trusted: what is printed is what the
-    extracted checker accepted, whatever the file says. *)
+(** Reads a certificate into the model's types. What is printed is what the extracted checker
+    accepted, so a fault in reading cannot make a false statement appear. *)
 
-open Refusal
 open Json
-open Forms
 
-let kind json = text (Option.value (List.assoc_opt "kind" (entries json)) ~default:`Null)
+let assertion names statement proof : Model.assertion * Model.proof_of_assertion =
+  match (Facts.kind statement, variant proof) with
+  | "theory", ("derivation", derivation) -> Theories.theory names statement derivation
+  | _ ->
+      let fact, grounds = Facts.grounded names statement proof in
+      (OneFact fact, Directly grounds)
 
-let assertion names json : Model.assertion =
-  match kind json with
-  | "order" ->
-      let get = record [ "kind"; "left"; "right"; "holds" ] json in
-      SOrder (dist names (get "left"), dist names (get "right"), boolean (get "holds"))
-  | "eval" ->
-      let get = record [ "kind"; "program"; "input"; "n"; "max_len"; "result" ] json in
-      SEval
-        ( program names (get "program"),
-          set names (get "input"),
-          nullable depth (get "n"),
-          nullable length (get "max_len"),
-          dist names (get "result") )
-  | "compare" -> SCompare (Comparisons.compare_claim names json)
-  | "relate" -> SCompare (Comparisons.relate_claim names json)
-  | "census" -> SCensus (Counts.census names json)
-  | "measure" -> SMeasure (Counts.measure names json)
-  | "expect" -> SExpect (Counts.expectations names json)
-  | "network" -> SNetwork (Counts.network names json)
-  | other -> bad "a statement of the kind %S cannot stand here" other
-
-let grounded names statement proof : Model.assertion * Model.grounds =
-  let asserted = assertion names statement in
-  ( asserted,
-    match (variant proof, asserted) with
-    | ("coupling", moves), _ -> POrder (Coupling (coupling names moves))
-    | ("open", generators), _ -> POrder (Open (open_set names generators))
-    | ("loops", json), _ -> PLoops (loops names json)
-    | ("walk", json), _ -> PWalk (Counts.walk names json)
-    | ("endless", json), _ -> PEndless (Counts.walk names json)
-    | ("comparison", json), SCompare s when kind statement = "compare" -> Comparisons.comparison names s json
-    | _ -> bad "this kind of proof does not fit the statement" )
-
-(** The statement and the proof of what is a certificate in format 1, well formed or not. *)
-let envelope json =
-  let member key =
-    match List.assoc_opt key (entries json) with
-    | Some found -> found
-    | None -> bad "not a certificate: `%s` is missing" key
-  in
-  let format = natural ~bits:32 (member "format") in
-  if not (Z.equal format Z.one) then bad "certificate format %s is unknown" (Z.to_string format);
-  (member "statement", member "proof")
-
-let certificate names json : Model.assertion list * Model.grounds list =
-  let (_ : string -> Json.t) = record [ "format"; "statement"; "proof" ] json in
-  let statement, proof = envelope json in
+let certificate names json : Model.assertion list * Model.proof_of_assertion list =
+  let statement, proof = Facts.parts json in
   List.split
-    (match (kind statement, variant proof) with
+    (match (Facts.kind statement, variant proof) with
     | "all", ("all", proofs) ->
         let statements = items (record [ "kind"; "statements" ] statement "statements") in
-        if List.compare_lengths statements (items proofs) <> 0 then bad "each statement needs one proof";
-        List.map2 (grounded names) statements (items proofs)
-    | _ -> [ grounded names statement proof ])
+        if List.compare_lengths statements (items proofs) <> 0 then Refusal.bad "each statement needs one proof";
+        List.map2 (assertion names) statements (items proofs)
+    | _ -> [ assertion names statement proof ])

@@ -52,7 +52,7 @@ let contents path =
 (** The exit status. A certificate in format 1 that is not well formed is rejected. *)
 let verify path =
   let names, json = (Names.create (), Json.parse (contents path)) in
-  ignore (Reader.envelope json);
+  ignore (Facts.envelope json);
   let reject cause =
     relax ();
     Printf.printf "rejected: %s: %s\n" path cause;
