@@ -59,7 +59,7 @@ Inductive grounds :=
 | POrder (proof : order_proof)
 | PLoops (hint : hints)
 | PBounded (fuel max_len : nat) (hint : hints)
-| PArguments (fuel : nat) (below above : option argument)
+| PArguments (fuel : nat) (below above : option order_argument)
 | PComparison (hint : hints) (below above : evidence)
 | PWalk (listing : list walk_state)
 | PEndless (listing : list walk_state).
@@ -78,7 +78,7 @@ Definition check_evidence (s : comparison_claim) hint p q (holds : option bool) 
   | _, _ => false
   end.
 
-Definition check_direction (s : comparison_claim) fuel p q (holds : option bool) (why : option argument) : bool :=
+Definition check_direction (s : comparison_claim) fuel p q (holds : option bool) (why : option order_argument) : bool :=
   match holds, why with
   | Some holds, Some why =>
       match check_argument fuel (per_packet s) (compared_scope s) p q why with
@@ -111,21 +111,14 @@ Definition check_fact (s : fact) (why : grounds) : bool :=
 
 (** * Soundness *)
 
-Lemma nothing_ignored L p q a : below_in {| longest := L; ignored := [] |} p q a <-> limit_below L p q a.
-Proof.
-  split; apply (sup_below_image (fun b => b)); auto; intros; unfold observed; rewrite !expect_push;
-    apply expect_ext; intros b; rewrite <- (view_whole (clip L b)); unfold view, whole; cbn [longest ignored];
-    now rewrite clip_none.
-Qed.
-
 Lemma check_evidence_sound s hint p q holds e :
   check_evidence s hint p q holds e = true -> direction_is_true s p q holds.
 Proof.
   unfold check_evidence, direction_is_true. destruct (compared_scope s) as [L [|]]; [|easy].
   cbn [longest ignored is_empty andb]. destruct holds as [[|]|], e as [fresh moves|a generators]; try easy.
-  - intros C a One. apply nothing_ignored. destruct (per_packet s); [|eapply program_below_sound, C].
+  - intros C a One. apply limit_below_iff. destruct (per_packet s); [|eapply program_below_sound, C].
     destruct (One eq_refl) as [h ->]. eapply packets_below_sound, C.
-  - intros [One C%program_not_below_sound]%andb_prop. exists a. rewrite nothing_ignored. split; auto.
+  - intros [One C%program_not_below_sound]%andb_prop. exists a. rewrite <- limit_below_iff. split; auto.
     intros Single. rewrite Single in One. apply Nat.eqb_eq in One.
     destruct (at_most_one a) as [->|]; auto; now rewrite ?One.
 Qed.

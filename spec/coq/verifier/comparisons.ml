@@ -94,11 +94,11 @@ let reason names json : Model.reason =
   | "cone", json -> WithinCone (cone names json)
   | _ -> expected "a reason" json
 
-let argument names s json : Model.argument =
+let argument names s json : Model.order_argument =
   match variant json with
   | "counterexample", json ->
       let get = record [ "input"; "open"; "loops" ] json in
-      Counterexample (set names (get "input"), open_set names (get "open"), loops names (get "loops"))
+      RefutedOn (set names (get "input"), open_set names (get "open"), loops names (get "loops"))
   | "cases", json ->
       let get = record [ "split"; "longest"; "reason"; "loops" ] json in
       let unused = List.nth (Names.unused names (List.map snd (mentioned s)) 2) in
