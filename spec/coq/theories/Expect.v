@@ -62,17 +62,17 @@ Section Expect.
   Definition asked_sight : sight :=
     match map query_sight all_asked with s :: others => fold_right both_sights s others | [] => SeesAll end.
 
-  Definition check_row_by_loops (hint : hints) (row : expected_row) : bool :=
-    match law_in_sight asked_sight (row_depth row) (asked_max_len t) hint (asked_program t) (row_input row) with
+  Definition check_row_by_loops (loops : loop_proof) (row : expected_row) : bool :=
+    match law_in_sight asked_sight (row_depth row) (asked_max_len t) loops (asked_program t) (row_input row) with
     | Some mu => check_values row (weigh mu admits) (fun q => weigh mu (fun a => admits a * query_of q a))
     | None => false
     end.
 
-  Definition check_by_loops (hint : hints) : bool :=
+  Definition check_by_loops (loops : loop_proof) : bool :=
     is_table && forallb (fun q => sight_covers asked_sight (query_sight q)) all_asked &&
-    forallb (check_row_by_loops hint) (asked_rows t).
+    forallb (check_row_by_loops loops) (asked_rows t).
 
-  Lemma check_by_loops_sound hint : check_by_loops hint = true -> expectations_are_true.
+  Lemma check_by_loops_sound loops : check_by_loops loops = true -> expectations_are_true.
   Proof.
     intros [[_ Covers]%andb_prop C]%andb_prop. rewrite forallb_forall in Covers. revert C. apply forallb_sound.
     intros row _. unfold check_row_by_loops. destruct (law_in_sight _ _ _ _ _ _) as [mu|] eqn:Law; [|easy].

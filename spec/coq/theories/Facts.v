@@ -57,8 +57,7 @@ Inductive evidence :=
 
 Inductive grounds :=
 | POrder (proof : order_proof)
-| PLoops (hint : hints)
-| PBounded (fuel max_len : nat) (hint : hints)
+| PLoops (loops : loop_proof)
 | PArguments (fuel : nat) (below above : option order_argument)
 | PComparison (hint : hints) (below above : evidence)
 | PWalk (listing : list walk_state)
@@ -92,8 +91,8 @@ Definition check_direction (s : comparison_claim) fuel p q (holds : option bool)
 Definition check_fact (s : fact) (why : grounds) : bool :=
   match s, why with
   | SOrder mu nu holds, POrder proof => check_order mu nu holds proof
-  | SEval p a depth max_len result, PLoops hint => check_eval max_len depth hint p a result
-  | SEval p a None None result, PBounded fuel max_len hint => check_bounded fuel max_len hint p a result
+  | SEval p a depth max_len result, PLoops (Chains hint) => check_eval max_len depth hint p a result
+  | SEval p a None None result, PLoops (ChainsUpTo fuel max_len hint) => check_bounded fuel max_len hint p a result
   | SCompare s, PArguments fuel below above =>
       check_direction s fuel (left_program s) (right_program s) (left_below s) below &&
       check_direction s fuel (right_program s) (left_program s) (right_below s) above
@@ -101,8 +100,8 @@ Definition check_fact (s : fact) (why : grounds) : bool :=
       check_evidence s hint (left_program s) (right_program s) (left_below s) below &&
       check_evidence s hint (right_program s) (left_program s) (right_below s) above
   | SCensus s, PWalk listing => check_census s listing
-  | SMeasure s, PLoops hint => check_measure s hint
-  | SExpect s, PLoops hint => check_by_loops s hint
+  | SMeasure s, PLoops loops => check_measure s loops
+  | SExpect s, PLoops loops => check_by_loops s loops
   | SExpect s, PWalk listing => check_by_walk s listing
   | SExpect s, PEndless listing => check_by_endless s listing
   | SNetwork s, PWalk listing => check_network s listing
@@ -118,7 +117,7 @@ Proof.
   cbn [longest ignored is_empty andb]. destruct holds as [[|]|], e as [fresh moves|a generators]; try easy.
   - intros C a One. apply limit_below_iff. destruct (per_packet s); [|eapply program_below_sound, C].
     destruct (One eq_refl) as [h ->]. eapply packets_below_sound, C.
-  - intros [One C%program_not_below_sound]%andb_prop. exists a. rewrite <- limit_below_iff. split; auto.
+  - intros [One C%program_not_below_sound]%andb_prop. exists a. rewrite limit_below_iff in C. split; [|exact C].
     intros Single. rewrite Single in One. apply Nat.eqb_eq in One.
     destruct (at_most_one a) as [->|]; auto; now rewrite ?One.
 Qed.
@@ -142,10 +141,10 @@ Proof.
   destruct s as [|p a depth max_len result| | | | |], why; cbn [check_fact];
     try discriminate; try (destruct depth, max_len; discriminate).
   - apply check_order_sound.
-  - destruct depth; intros C; [now destruct max_len; apply check_eval_sound in C|].
-    apply limit_is_true. now destruct max_len; apply check_eval_sound in C.
-  - destruct depth, max_len; try discriminate. intros C%bounded_sound. eapply limit_is_true, is_limit_same, C.
-    intros n. symmetry. apply push_clip_none.
+  - destruct loops.
+    + destruct depth, max_len; intros C%check_eval_sound; try exact C; now apply limit_is_true.
+    + destruct depth, max_len; try discriminate. intros C%bounded_sound. eapply limit_is_true, is_limit_same, C.
+      intros n. symmetry. apply push_clip_none.
   - now intros [Below%check_direction_sound Above%check_direction_sound]%andb_prop.
   - now intros [Below%check_evidence_sound Above%check_evidence_sound]%andb_prop.
   - apply check_census_sound.

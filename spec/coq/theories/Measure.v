@@ -3,7 +3,7 @@
     The checker keeps only as much of each history as the view can see. *)
 
 From Coq Require Import Lia.
-From ProbNetKAT Require Export Census.
+From ProbNetKAT Require Export Simulation Census.
 
 (** The n-th approximant of [p] on a distribution of inputs, restricted to [max_len]. *)
 Definition output_law (max_len : option nat) (p : program) (input : dist set) (n : nat) : dist set :=
@@ -20,13 +20,24 @@ Definition sees (s : sight) (f : set -> Q) : Prop := forall a, f (in_sight s a) 
 
 Definition sight_of (histories : list history) : sight := SeesShort (list_max (map len histories)).
 
-Definition law_in_sight (s : sight) depth max_len (hint : hints) p (input : dist set) : option (dist set) :=
+(** The chains of a program's loops. With a length that no output exceeds, a plain limit is
+    evaluated up to that length. *)
+Inductive loop_proof := Chains (hint : hints) | ChainsUpTo (fuel longest_output : nat) (hint : hints).
+
+Definition evaluate (max_len depth : option nat) (loops : loop_proof) (p : program) (a : set) : option (dist set) :=
+  match loops, max_len, depth with
+  | ChainsUpTo fuel k hint, None, None =>
+      do mu <- certify (Some k) None hint p a; if check_bounded fuel k hint p a mu then Some mu else None
+  | (Chains hint | ChainsUpTo _ _ hint), _, _ => certify max_len depth hint p a
+  end.
+
+Definition law_in_sight (s : sight) depth max_len (loops : loop_proof) p (input : dist set) : option (dist set) :=
   option_map compact (gather input
     match s, max_len with
-    | SeesHeads, None => fun a => certify None depth hint (replace_dup (Filter Skip) p) (heads_of a)
-    | SeesShort k, Some l => certify (Some (Nat.min k l)) depth hint p
-    | SeesShort k, None => certify (Some k) depth hint p
-    | _, _ => certify max_len depth hint p
+    | SeesHeads, None => fun a => evaluate None depth loops (replace_dup (Filter Skip) p) (heads_of a)
+    | SeesShort k, Some l => evaluate (Some (Nat.min k l)) depth loops p
+    | SeesShort k, None => evaluate (Some k) depth loops p
+    | _, _ => evaluate max_len depth loops p
     end).
 
 Lemma certify_attains L depth hint p a mu f : certify L depth hint p a = Some mu ->
@@ -39,13 +50,22 @@ Proof.
     apply (attains_ext None _ _ _ _ C); [|easy]. intros n. now rewrite expect_push.
 Qed.
 
+Lemma evaluate_attains L depth loops p a mu f : evaluate L depth loops p a = Some mu ->
+  attains depth (fun n => expect (eval n p a) (fun b => f (clip L b))) (expect mu f).
+Proof.
+  destruct loops, L, depth; try apply certify_attains. cbn [evaluate]. destruct (certify _ _ _ _ _); [|easy].
+  destruct (check_bounded _ _ _ _ _ _) eqn:C; intros [= <-].
+  apply bounded_sound, (limit_of_any_query _ _ f) in C; [|intros; apply lawful_eval].
+  apply (attains_ext None _ _ _ _ C); [|easy]. intros n. apply expect_ext. intros b. now rewrite clip_none.
+Qed.
+
 Lemma clip_twice k L a : clip (Some k) (clip L a) = clip (Some match L with Some l => Nat.min k l | None => k end) a.
 Proof.
   destruct L as [l|]; [|now rewrite clip_none]. apply set_ext. intros h. unfold clip, fits. rewrite !mem_select.
   apply eq_true_iff_eq. rewrite !andb_true_iff, !Nat.leb_le. intuition lia.
 Qed.
 
-Lemma law_in_sight_sound s depth L hint p input mu f : law_in_sight s depth L hint p input = Some mu -> sees s f ->
+Lemma law_in_sight_sound s depth L loops p input mu f : law_in_sight s depth L loops p input = Some mu -> sees s f ->
   attains depth (fun n => expect (output_law L p input n) f) (expect mu f).
 Proof.
   unfold law_in_sight, output_law. destruct (gather _ _) eqn:G; intros [= <-] Sees.
@@ -53,7 +73,7 @@ Proof.
   eapply attains_ext; [apply (attains_expect depth input (fun n a => expect (eval n p a) (fun b => f (clip L b)))) | |];
     [|intros n; now rewrite expect_push, expect_bind | rewrite (compact_same _ f); apply expect_spread].
   intros a C%All.
-  destruct s, L; apply (certify_attains _ _ _ _ _ _ f) in C; auto; apply (attains_ext _ _ _ _ _ C); try easy; intros m.
+  destruct s, L; apply (evaluate_attains _ _ _ _ _ _ f) in C; auto; apply (attains_ext _ _ _ _ _ C); try easy; intros m.
   1: rewrite (ignores_tails m p a _).
   all: apply expect_ext; intros b; rewrite <- (Sees (clip _ b)) at 1; cbn [in_sight]; now rewrite ?clip_twice, ?clip_none.
 Qed.
@@ -122,15 +142,15 @@ Definition check_view (v : measure_view) (mu : dist set) : bool :=
       distinct basis && are_masses basic scott && are_masses (fun b => atom b (of_list basis)) cantor
   end.
 
-Definition check_measure (s : measure) (hint : hints) : bool :=
+Definition check_measure (s : measure) (loops : loop_proof) : bool :=
   valid (measure_input s) &&
-  match law_in_sight (view_sight (measure_seen s)) (measure_depth s) (measure_max_len s) hint
+  match law_in_sight (view_sight (measure_seen s)) (measure_depth s) (measure_max_len s) loops
                      (measure_program s) (measure_input s) with
   | Some mu => check_view (measure_seen s) mu
   | None => false
   end.
 
-Lemma check_measure_sound s hint : check_measure s hint = true -> measure_is_true s.
+Lemma check_measure_sound s loops : check_measure s loops = true -> measure_is_true s.
 Proof.
   intros [_ C]%andb_prop. destruct (law_in_sight _ _ _ _ _ _) as [mu|] eqn:Law; [|easy].
   pose proof (fun f => law_in_sight_sound _ _ _ _ _ _ _ f Law) as Mean. clear Law. unfold measure_is_true.

@@ -33,10 +33,10 @@ let grounded names statement proof : Model.fact * Model.grounds =
     match (variant proof, asserted) with
     | ("coupling", moves), _ -> POrder (Coupling (coupling names moves))
     | ("open", generators), _ -> POrder (Open (open_set names generators))
-    | ("loops", json), _ -> PLoops (loops names json)
+    | ("loops", json), _ -> PLoops (Chains (loops names json))
     | ("bounded", json), _ ->
         let get = record [ "max_len"; "loops" ] json in
-        PBounded (fuel, length (get "max_len"), loops names (get "loops"))
+        PLoops (ChainsUpTo (fuel, length (get "max_len"), loops names (get "loops")))
     | ("arguments", json), SCompare s -> Comparisons.arguments names s json
     | ("walk", json), _ -> PWalk (Counts.walk names json)
     | ("endless", json), _ -> PEndless (Counts.walk names json)
