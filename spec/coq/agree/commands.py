@@ -12,6 +12,24 @@ WEIGHTS = ["size", "count(f=1)", "length", "path-length", "crossings(f=0, f!=0)"
 EVENTS = ["nonempty", "exists(f=1)", "forall(f!=2)"]
 SIGNS = ["=", "!=", "<", "<=", ">", ">="]
 
+THEOREMS = [
+    "(p: prog): p <= p",
+    "(p q s: prog) (h1: p <= q) (h2: q <= s): p; p & dup <= s; s & dup",
+    "(p q: prog) (r w: weight): (p +[r] q) +[w] q == q +[1 - r * w] p",
+    "(p q s: prog) (h: p +[1/2] s <= q +[1/2] s): p <= q",
+    "(p: prog): p* == skip & p; p*",
+    "(p q: prog) (h: p <= q): p^(2) +[1/3] p* <= q^(2) +[1/3] q*",
+    "(p x: prog) (e: det) (h: e & p; x <= x): p*; e <= x",
+    "(t: pred) (d: det): (if t then d else d) == d",
+    "(v: value): f<-v; f=v == f<-v",
+    "(p: prog): p & p == p",
+    "(p q: prog) (h: p <= q): q <= p",
+    ": while f=0 do choose { 1/4: f<-1, 1/4: f<-2, 1/2: skip } == if f=0 then (f<-1 + f<-2) else skip",
+    ": (f<-1 + f<-2) == (f<-1 + drop)",
+    ": (f<-1 + f<-2); g<-1 == (f<-1 + f<-2) modulo g",
+    ": expect size of (f<-1 +[1/3] drop) == 1/3",
+]
+
 Command = list[str]
 
 
@@ -51,7 +69,9 @@ def evaluation(rng: Random) -> Command:
 
 def bounded_evaluation(rng: Random) -> Command:
     """A loop that can record for ever, and then outputs nothing."""
-    return ["eval", "-e", f"{coin(rng, 'f<-1', 'dup')}; while f=1 do {coin(rng, 'dup', 'g<-1')}"]
+    program = f"{coin(rng, 'f<-1', 'dup')}; while f=1 do {coin(rng, 'dup', 'g<-1')}"
+    averaged = ["expect", "-e", f"({program}) & g<-2", "-q", "average(length)", "--only-limit"]
+    return rng.choice([["eval", "-e", program], averaged])
 
 
 def order(rng: Random) -> Command:
@@ -76,7 +96,9 @@ def view(rng: Random) -> Command:
 def finite_expectation(rng: Random) -> Command:
     weight = rng.choice(WEIGHTS)
     compared = f"{weight} {rng.choice(SIGNS)} 1"
-    query = rng.choice([weight, f"average({weight})", compared, compared, "contains([f=1])", *EVENTS])
+    query = rng.choice(
+        [weight, f"average({weight})", compared, compared, "contains([f=1])", *EVENTS]
+    )
     given = sometimes(rng, "--given", rng.choice(EVENTS))
     return ["expect", *random_arguments(rng), "-q", query, "-n", "1", *given]
 
@@ -131,6 +153,14 @@ def long_comparison(rng: Random) -> Command:
     return ["compare", *sides, *sometimes(rng, "--per-packet")]
 
 
+def proof_of(theorems: list[str]) -> Command:
+    return ["prove", "-e", "\n".join(f"theorem t{i} {text}" for i, text in enumerate(theorems))]
+
+
+def proof(rng: Random) -> Command:
+    return proof_of(rng.sample(THEOREMS, 3))
+
+
 GENERATORS: list[Callable[[Random], Command]] = [
     evaluation,
     bounded_evaluation,
@@ -142,4 +172,21 @@ GENERATORS: list[Callable[[Random], Command]] = [
     network,
     comparison,
     long_comparison,
+    proof,
 ]
+
+TWO_COINS = "(f=0; (g<-1 + g<-2) & f=1; (g<-1 + g<-2))"
+
+FIXED: list[Command] = [
+    proof_of(THEOREMS),
+    ["expect", "-e", "f<-1 & (f<-2 + drop)", *(f"--query=size {sign} 1" for sign in SIGNS)],
+    ["expect", "-e", "f<-1 + dup", *(f"--query={q}" for q in [*WEIGHTS, *EVENTS, "contains([])"])],
+    ["expect", "-e", "(dup; (f<-1 + f<-2))*", "-q", "count(f=1)", "--only-limit"],
+    ["compare", f"{TWO_COINS}; h<-1", TWO_COINS, "--modulo", "h"],
+]
+"""Commands for the rules that random ones might miss."""
+
+LIBRARIES = [
+    ["prove", f"std/{name}"] for name in ("algebra", "iteration", "guarded", "netkat", "paper")
+]
+"""Commands whose certificates are too large to edit many times."""

@@ -45,7 +45,9 @@ def is_fraction(value: Json) -> bool:
 
 def places(value: Json, role: str = "") -> Iterator[Place]:
     """Every value within `value`. A role is a path without its positions in lists."""
-    keys = range(len(value)) if isinstance(value, list) else value if isinstance(value, dict) else []
+    keys = (
+        range(len(value)) if isinstance(value, list) else value if isinstance(value, dict) else []
+    )
     for key in keys:
         inner = f"{role}.{key}" if isinstance(key, str) else role.removesuffix("[]") + "[]"
         yield Place(value, key, inner)

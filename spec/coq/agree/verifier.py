@@ -50,14 +50,21 @@ class Checkers:
     def __post_init__(self) -> None:
         self.numbers = count()
 
-    def certify(self, command: Command) -> Json:
+    def certify(self, command: Command, work: str = "1e7") -> Json:
         """The certificate that `command` writes, or None if it has no exact answer."""
         out = self.folder / f"{next(self.numbers)}.json"
-        run([self.pnk, *command, "--limit", "work=1e7", "--certify", str(out)])
+        run([self.pnk, *command, "--limit", f"work={work}", "--certify", str(out)])
         return json.loads(out.read_text("utf-8")) if out.exists() else None
 
+    def must_certify(self, command: Command) -> Json:
+        if certificate := self.certify(command, work="4e8"):
+            return certificate
+        raise Disagreement(f"{command} writes no certificate")
+
     def on_bytes(self, text: bytes) -> tuple[Done, Done]:
-        return run([self.pnk, "check", "-"], text), run([self.verifier, "--seconds", "20", "-"], text)
+        return run([self.pnk, "check", "-"], text), run(
+            [self.verifier, "--seconds", "20", "-"], text
+        )
 
     def on(self, certificate: Json) -> tuple[Done, Done]:
         return self.on_bytes(json.dumps(certificate).encode())
@@ -81,6 +88,7 @@ def honest(checkers: Checkers, rng: Random, each: int) -> list[tuple[str, Json]]
     """The stored certificates, and about `each` from every generator, with where they come from."""
     stored = [*ROOT.glob("tests/stored/*.json"), *ROOT.glob("spec/coq/agree/stored/*.json")]
     found = [(path.name, json.loads(path.read_text("utf-8"))) for path in sorted(stored)]
+    found += [(str(command), checkers.must_certify(command)) for command in commands.FIXED]
     for generator in commands.GENERATORS:
         tried = [generator(rng) for _ in range(each)]
         written = zip(tried, in_parallel(checkers.certify, tried), strict=True)
@@ -121,9 +129,12 @@ def kind(certificate: Json) -> str:
 
 def compare_statuses(checkers: Checkers, valid: Sequence[tuple[str, Json]], rng: Random) -> None:
     """Both accept the `valid` certificates and agree on their edits, and no variant is left out."""
-    for (origin, _), status in zip(valid, in_parallel(checkers.agreed, valid), strict=True):
+    large = [(str(command), checkers.must_certify(command)) for command in commands.LIBRARIES]
+    for case, status in zip(
+        [*valid, *large], in_parallel(checkers.agreed, [*valid, *large]), strict=True
+    ):
         if status != ACCEPTED:
-            raise Disagreement(f"the certificate of {origin} gets the status {status}")
+            raise Disagreement(f"the certificate of {case[0]} gets the status {status}")
     siblings = variants(checkers, [certificate for _, certificate in valid])
     kinds = Counter(kind(certificate) for _, certificate in valid)
     seen = set().union(*(tags(certificate) for _, certificate in valid))
