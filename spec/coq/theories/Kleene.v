@@ -280,7 +280,8 @@ Section Soundness.
     Lemma normal_value known x : truthful known -> symbol_value (normal known x) = symbol_value x.
     Proof.
       induction known as [|[q b] l IH]; auto. intros T.
-      assert (Earlier : symbol_value (normal l x) = symbol_value x) by (apply IH; intros r c H; apply T; now right).
+      assert (Earlier : symbol_value (normal l x) = symbol_value x).
+      { apply IH. intros r c H. apply T. now right. }
       destruct q as [y z|], b; auto. simpl. destruct (symbol_dec y _) as [->|]; auto.
       rewrite <- Earlier. symmetry. apply Nat.eqb_eq, (T (AreEqual _ _)). now left.
     Qed.
@@ -410,7 +411,8 @@ Section Soundness.
       rewrite (same_packet_sound pk known T _ _ Same). rewrite <- Head in E. now destruct u. }
     destruct s as [|t s].
     - destruct (nodup _ rests) as [|r l] eqn:D; [easy|]. exists r. split; [now left|].
-      assert (In r rests) as ([u x] & m & _ & F & L)%From by (apply (nodup_In stack_dec); rewrite D; now left).
+      assert (In r rests) as ([u x] & m & _ & F & L)%From.
+      { apply (nodup_In stack_dec). rewrite D. now left. }
       unfold follower in F. destruct (stack_dec _ _) as [Head|]; [|now injection F as <-].
       apply then_known in F as ([] & _ & [= <-]); [|easy]. destruct L as [<-|[]], u; [|easy].
       exists O. rewrite <- Stands. constructor.

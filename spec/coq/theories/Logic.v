@@ -127,7 +127,8 @@ Section Checker.
   Definition infer (earlier : list sequent) (r : rule) : option sequent :=
     given cited <- cite_all earlier (premises_of r);
     let premises := map concluded cited in
-    let sequent own e := {| assumed := nodup inequality_dec (own ++ flat_map assumed cited); concluded := e |} in
+    let sequent own e :=
+      {| assumed := nodup inequality_dec (own ++ flat_map assumed cited); concluded := e |} in
     match r with
     | RAssume p q => Some (sequent [(p, q)] (p, q))
     | RInstance a σ _ =>
@@ -202,7 +203,8 @@ Section Checker.
       rewrite satisfies_programs by (intros n; apply is_term_of_means; eassumption); auto.
   Qed.
 
-  Lemma unfolding_sound I p q : all_rising I -> unfolding p = Some q -> satisfies I (p, q) /\ satisfies I (q, p).
+  Lemma unfolding_sound I p q : all_rising I -> unfolding p = Some q ->
+    satisfies I (p, q) /\ satisfies I (q, p).
   Proof.
     intros Up. destruct p as [| | | | | | | | | |p|p [|k]]; intros [= <-]; split.
     - apply (star_unfolds (meaning I p)); auto with lawful.
@@ -331,7 +333,8 @@ Section Checker.
     set (i := through σ plain (program_of plain)).
     assert (Put : forall p q, satisfies (interpret plain) (substitute_both σ (p, q)) <->
                               program_of i p ≼ program_of i q).
-    { intros p q. apply satisfies_programs; intros n; unfold i; now rewrite meaning_program, program_through. }
+    { intros p q. apply satisfies_programs; intros n; unfold i;
+        now rewrite meaning_program, program_through. }
     exists i. repeat split; [now apply instance_through | |].
     - intros c H p q E. apply Put, (cited_hold _ cited); auto using instance_well_sorted.
       + now intros e []%Outright%yes_iff.

@@ -47,7 +47,8 @@ Section Keys.
     assert (Add : forall k r t, expect (add_entry k r t) f == r * f k + expect t f).
     { induction t as [|[l p] t IH]; cbn [add_entry]; [easy|].
       destruct (dec k l) as [->|]; cbn [expect]; rewrite ?Qred_correct; lra. }
-    assert (Zeros : forall t : dist K, expect (filter (fun e => negb (Qeq_bool (snd e) 0)) t) f == expect t f).
+    assert (Zeros : forall t : dist K,
+      expect (filter (fun e => negb (Qeq_bool (snd e) 0)) t) f == expect t f).
     { induction t as [|[l p] t IH]; simpl; [easy|]. destruct (Qeq_bool p 0) eqn:Z; simpl; [|lra].
       apply Qeq_bool_iff in Z. rewrite Z. lra. }
     unfold simplify. rewrite Zeros. induction s as [|[k r] s IH]; simpl; [easy|]. now rewrite Add, IH.

@@ -63,7 +63,9 @@ Lemma reduced_in_range r : 0 <= r <= 1 -> Qle_bool 0 (Qred r) && Qle_bool (Qred 
 Proof. now rewrite andb_true_iff, !Qle_bool_iff, Qred_correct. Qed.
 
 Definition otherwise (r : probability) : probability.
-Proof. exists (Qred (1 - weight r)). abstract (apply reduced_in_range; generalize (weight_bounds r); lra). Defined.
+Proof.
+  exists (Qred (1 - weight r)). abstract (apply reduced_in_range; generalize (weight_bounds r); lra).
+Defined.
 
 Definition jointly (r s : probability) : probability.
 Proof.

@@ -259,6 +259,12 @@ fn a_statement_cannot_say_more_than_its_terms_do() {
     assert_rejected(replay(&short), "each theorem needs one reason");
 }
 
+fn modulo_f(left: &str, right: &str) -> Certificate {
+    let (engine, [left, right]) = (Engine::default(), [left, right].map(program));
+    let found = engine.compare_modulo(&left, &right, Scope::default(), &[name("f")]).unwrap();
+    engine.certify_comparison(&found).unwrap()
+}
+
 #[test]
 fn only_an_order_on_all_inputs_is_a_leaf() {
     let leaf = |certificate, reversed| {
@@ -277,6 +283,7 @@ fn only_an_order_on_all_inputs_is_a_leaf() {
         _ => panic!("another statement"),
     }
     assert_rejected(leaf(short, false), "does not show");
+    assert_rejected(leaf(modulo_f("f<-1", "f<-2"), false), "does not show");
     let mut forged = comparison(coin, "skip", Scope::default());
     forged.statement = comparison("skip", "skip", Scope::default()).statement;
     assert_eq!(leaf(forged, true).unwrap_err().kind(), ErrorKind::Rejected);
