@@ -31,6 +31,8 @@ mod fragment;
 mod generate;
 mod guarded;
 mod judge;
+mod options;
+mod printing;
 mod report;
 mod request;
 mod run;
@@ -40,12 +42,13 @@ pub(crate) mod vectors;
 pub use crate::arbitrary::{Arbitrary, Gen, Shape};
 pub use answer::Answer;
 pub use fragment::Fragment;
+pub use options::Options;
 pub use report::{Counterexample, Fault, Report, Tally, Topic};
 pub use request::{Operation, Request};
-pub use run::{Options, conform};
+pub use run::conform;
 
 pub(crate) use cases::Case;
-pub(crate) use report::printable;
+pub(crate) use printing::printable;
 pub(crate) use run::{Reply, Runner, Subject};
 
 use cases::Cases;

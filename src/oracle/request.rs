@@ -314,6 +314,6 @@ impl Serialize for Request {
 impl fmt::Display for Request {
     /// Its parts for a person, one below the other.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&super::report::labelled(&self.rows()))
+        f.write_str(&super::printing::labelled(&self.rows()))
     }
 }
