@@ -88,8 +88,14 @@ impl Limits {
         Budget::new(self.work, self.outcomes, self.histories).watched(self.watcher.clone())
     }
 
+    /// Runs `work` on a stack that is deep enough to drop, compare or print any program that these
+    /// limits admit. The engine makes room for its own work.
+    pub fn with_stack<T>(&self, work: impl FnOnce() -> T) -> T {
+        with_stack(2 * self.nesting, work)
+    }
+
     /// Refuses a program that is too deep or too large.
-    pub(crate) fn admit(&self, program: &Program) -> Result<()> {
+    pub fn admit(&self, program: &Program) -> Result<()> {
         self.admit_depth(program.depth()).and_then(|()| self.admit_size(program.size()))
     }
 

@@ -2,13 +2,11 @@
 
 use std::path::PathBuf;
 
-use super::measures::open_set;
+use super::texts::Texts;
 use super::{Context, Verdict};
-use crate::engine::Witness;
 use crate::kernel::{Field, Relation, Result, Scope};
 use crate::protocol::Answer;
 use crate::tree::mentions;
-use crate::words::comparison::summary;
 
 /// Decide whether two programs are equal or ordered on all inputs
 #[derive(clap::Args)]
@@ -21,6 +19,8 @@ are equal and with 1 if they differ. If it can neither show nor refute an order,
 Example:
   pnk compare 'f<-1 + f<-2' '(f<-1 + f<-2) & (f<-1 + f<-2)'")]
 pub(super) struct Args {
+    #[command(flatten)]
+    texts: Texts,
     /// A program: a file or its text
     #[arg(value_name = "P")]
     left: String,
@@ -55,8 +55,8 @@ impl ScopeArgs {
 }
 
 pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
-    let left = context.program(&context.file_or_text("P", &args.left)?)?;
-    let right = context.program(&context.file_or_text("Q", &args.right)?)?;
+    let left = context.program(&args.texts.source("P", &args.left, context)?)?;
+    let right = context.program(&args.texts.source("Q", &args.right, context)?)?;
     if !args.modulo.is_empty() {
         let mentioned = mentions([&left, &right]);
         for field in args.modulo.iter().filter(|field| !mentioned.contains_key(field)) {
@@ -68,19 +68,7 @@ pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
     if let Some(path) = &args.certify {
         context.save_certificate(&context.engine.certify_comparison(&comparison)?, path)?;
     }
-    context.answer(&Answer::comparison(&comparison), || {
-        let mut text = summary(&comparison);
-        for (claim, witness) in [("P ⋢ Q", &comparison.not_below), ("Q ⋢ P", &comparison.not_above)]
-        {
-            if let Some(Witness { input, open, left, right }) = witness {
-                let open = open_set(open);
-                text += &format!(
-                    "\n{claim}: on the input {input}, P gives {left} and Q {right} to {open}"
-                );
-            }
-        }
-        text
-    })?;
+    context.answer(&Answer::comparison(&comparison), || &comparison)?;
     Ok(match comparison.is_undecided() {
         true => Verdict::Undecided,
         false => (comparison.relation == Relation::Equal).into(),

@@ -11,13 +11,13 @@ use crate::syntax::{
 };
 pub(super) use crate::words::describe;
 
-/// `FILE | -e TEXT`.
+/// `FILE | TEXT | -e TEXT`.
 #[derive(clap::Args)]
 #[group(required = true, multiple = false)]
 pub(super) struct ProgramArgs {
-    /// A .pnk file, or - for standard input
+    /// A .pnk file, - for standard input, or the text itself
     pub file: Option<PathBuf>,
-    /// The program itself, in place of a file
+    /// The text itself, even if a file has that name
     #[arg(short = 'e', long = "expr", value_name = "TEXT")]
     pub text: Option<String>,
 }
@@ -25,13 +25,10 @@ pub(super) struct ProgramArgs {
 impl ProgramArgs {
     pub fn source(&self, context: &Context) -> Result<Source> {
         match &self.file {
-            Some(path)
-                if !path.exists() && path.to_string_lossy().contains(['=', '<', ';', '&', '*']) =>
-            {
-                Err(Error::input("there is no such file; give a program's text with `-e`")
-                    .at(path.display()))
-            }
-            Some(path) => context.read(path),
+            Some(path) => match path.to_str().filter(|_| !path.exists()) {
+                Some(text) => context.file_or_text("program", text),
+                None => context.read(path),
+            },
             None => Ok(Source::new("<-e>", self.text.as_deref().unwrap_or_default())),
         }
     }
@@ -66,25 +63,12 @@ impl RunArgs {
         Semantics { n: self.n, max_len: self.max_len }
     }
 
-    /// The distribution that `argument` is, or that it gives if it is a program. Only histories of
-    /// at most `needed` packets matter to the caller, which makes every limit exact.
-    pub fn dist(
-        &self,
-        label: &str,
-        argument: &str,
-        needed: Option<usize>,
-        context: &Context,
-    ) -> Result<Dist> {
-        let source = context.file_or_text(label, argument)?;
-        if let Some(mu) = context.written_dist(&source)? {
+    /// The distribution that `source` is, or that it gives if it is a program.
+    pub fn dist(&self, source: &Source, context: &Context) -> Result<Dist> {
+        if let Some(mu) = context.written_dist(source)? {
             return Ok(self.max_len.map_or_else(|| mu.clone(), |max| mu.restrict_len(max)));
         }
-        let max_len = needed.into_iter().chain(self.max_len).min();
-        context.engine.eval(
-            &context.program(&source)?,
-            &self.input(context)?,
-            Semantics { n: self.n, max_len },
-        )
+        context.engine.eval(&context.program(source)?, &self.input(context)?, self.semantics())
     }
 
     /// Says on standard error that a result is not the whole exact limit, if so.

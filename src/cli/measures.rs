@@ -4,11 +4,14 @@ use std::path::{Path, PathBuf};
 
 use super::inputs::RunArgs;
 use super::table::table;
+use super::texts::Texts;
 use super::{Context, Verdict};
+use crate::Source;
 use crate::engine::{Order, Transform};
-use crate::kernel::{Basis, Dist, History, Kind, Monad, OpenSet, Program, Result, Semantics, View};
+use crate::kernel::{Basis, Dist, History, Kind, Monad, Program, Result, Semantics, View};
 use crate::protocol::Answer;
 use crate::words;
+pub(super) use crate::words::comparison::open_set;
 
 /// Decide whether one distribution is below another in the Scott order
 #[derive(clap::Args)]
@@ -19,6 +22,8 @@ which is run on --input. The exit status is 1 if the order fails.
 Example:
   pnk order 'f<-1 + f<-2' '(f<-1 & f<-2) + f<-3'")]
 pub(super) struct OrderArgs {
+    #[command(flatten)]
+    texts: Texts,
     /// The distribution that may be below
     left: String,
     /// The distribution that may be above
@@ -31,8 +36,8 @@ pub(super) struct OrderArgs {
 }
 
 pub(super) fn order(args: OrderArgs, context: &Context) -> Result<Verdict> {
-    let left = args.run.dist("left", &args.left, None, context)?;
-    let right = args.run.dist("right", &args.right, None, context)?;
+    let left = args.run.dist(&args.texts.source("left", &args.left, context)?, context)?;
+    let right = args.run.dist(&args.texts.source("right", &args.right, context)?, context)?;
     let order = context.engine.order(&left, &right)?;
     if let Some(path) = &args.certify {
         context.save_certificate(&order.certificate(&left, &right), path)?;
@@ -57,11 +62,6 @@ pub(super) fn order(args: OrderArgs, context: &Context) -> Result<Verdict> {
     Ok(order.holds().into())
 }
 
-/// `B{[f=1]} ∪ B{[f=2]}`.
-pub(super) fn open_set(open: &OpenSet) -> String {
-    open.0.iter().map(|a| format!("B{a}")).collect::<Vec<_>>().join(" ∪ ")
-}
-
 /// Restrict a distribution to a finite set of histories: μ|b
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -71,6 +71,8 @@ distribution is continuous.
 Example:
   pnk restrict '(dup; (f<-1 + f<-2))*' --to '[f=1]::[], [f=2]::[f=1]::[]'")]
 pub(super) struct RestrictArgs {
+    #[command(flatten)]
+    texts: Texts,
     /// The distribution μ
     dist: String,
     /// The set b
@@ -91,8 +93,8 @@ struct Origin {
 }
 
 impl Origin {
-    fn new(argument: &str, run: &RunArgs, context: &Context) -> Result<Self> {
-        let (source, semantics) = (context.file_or_text("dist", argument)?, run.semantics());
+    fn new(source: Source, run: &RunArgs, context: &Context) -> Result<Self> {
+        let semantics = run.semantics();
         Ok(match context.written_dist(&source)? {
             Some(input) => Self { program: Program::skip(), input, semantics },
             None => {
@@ -125,7 +127,7 @@ impl Origin {
 
 pub(super) fn restrict(args: RestrictArgs, context: &Context) -> Result<Verdict> {
     let b = context.histories("to", &args.to)?;
-    let origin = Origin::new(&args.dist, &args.run, context)?;
+    let origin = Origin::new(args.texts.source("dist", &args.dist, context)?, &args.run, context)?;
     let to = b.iter().cloned().collect();
     let dist = origin.near(&b, context)?.restrict(&to);
     if let Some(path) = &args.certify {
@@ -144,6 +146,8 @@ distribution is continuous.
 Example:
   pnk transform 'let c = f<-1 + f<-2  c & c' --basis '[f=1], [f=2]'")]
 pub(super) struct TransformArgs {
+    #[command(flatten)]
+    texts: Texts,
     /// The distribution μ
     dist: String,
     /// The histories of b, in order
@@ -158,7 +162,7 @@ pub(super) struct TransformArgs {
 
 pub(super) fn transform(args: TransformArgs, context: &Context) -> Result<Verdict> {
     let basis = Basis::new(context.histories("basis", &args.basis)?)?;
-    let origin = Origin::new(&args.dist, &args.run, context)?;
+    let origin = Origin::new(args.texts.source("dist", &args.dist, context)?, &args.run, context)?;
     let transform = context.engine.transform(&origin.near(basis.histories(), context)?, &basis)?;
     let Transform { scott, cantor } = &transform;
     if let Some(path) = &args.certify {

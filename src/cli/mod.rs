@@ -23,6 +23,7 @@ mod repl;
 mod sample;
 mod sweep;
 mod table;
+mod texts;
 mod tutorial;
 
 use std::process::ExitCode;
@@ -30,7 +31,6 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::kernel::{Error, ErrorKind, Result};
-use crate::limits::with_stack;
 use crate::syntax::parse_number;
 use crate::{Limits, protocol};
 use context::Context;
@@ -125,7 +125,7 @@ pub fn main() -> ExitCode {
     let outcome = limits(&limit).and_then(|limits| {
         // Programs are also dropped, compared and written out recursively.
         let context = Context::new(limits, json).with_constants(&constants)?;
-        with_stack(2 * context.limits().nesting, || run(command, &context))
+        context.limits().with_stack(|| run(command, &context))
     });
     match outcome {
         Ok(Verdict::Yes) => ExitCode::SUCCESS,

@@ -6,6 +6,7 @@ use crate::engine::{Limit, Order, Weight, Witness};
 use crate::kernel::{Basis, Dist, ErrorKind, HistorySet, Program, Rational, Relation, Result};
 use crate::kernel::{Field, History, Scope, Semantics, Statement};
 use crate::syntax::{Definitions, parse_certificate, parse_histories, parse_set, parse_source};
+use crate::words::comparison::open_set;
 use crate::{Engine, Query, Source, parse};
 
 pub(super) const LOSSY_COPIES: &str = "sw=1; ((pt<-1 +[9/10] drop) & (pt<-2 +[9/10] drop))";
@@ -77,10 +78,9 @@ pub(super) fn order(answer: &Attempt) -> Result<Mark> {
         }
         Order::Fails(open) => {
             let [left, right] = [&mu, &nu].map(|m| m.mass(|c| open.contains(c)));
-            let sets: Vec<_> = open.0.iter().map(|a| format!("B{a}")).collect();
             Mark::right(format!(
                 "ν is at least μ on every basic open set,\nbut μ gives {left} and ν only {right} to {}",
-                sets.join(" ∪ ")
+                open_set(&open)
             ))
         }
     })

@@ -1,7 +1,9 @@
 //! How two programs compare, in words.
 
-use crate::engine::Comparison;
-use crate::kernel::{Field, Relation, Scope};
+use std::fmt;
+
+use crate::engine::{Comparison, Witness};
+use crate::kernel::{Field, OpenSet, Relation, Scope};
 
 /// The relation between P and Q in words, with all that limits it.
 pub(crate) fn verdict(relation: Relation, scope: Scope) -> String {
@@ -55,6 +57,28 @@ pub(crate) fn summary(comparison: &Comparison) -> String {
         open.join(" or of "),
         ignoring(modulo)
     )
+}
+
+impl fmt::Display for Comparison {
+    /// The verdict, and then a line for each witness, as `pnk compare` prints them.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&summary(self))?;
+        for (claim, witness) in [("P ⋢ Q", &self.not_below), ("Q ⋢ P", &self.not_above)] {
+            if let Some(Witness { input, open, left, right }) = witness {
+                let open = open_set(open);
+                write!(
+                    f,
+                    "\n{claim}: on the input {input}, P gives {left} and Q {right} to {open}"
+                )?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// `B{[f=1]} ∪ B{[f=2]}`.
+pub(crate) fn open_set(open: &OpenSet) -> String {
+    open.0.iter().map(|a| format!("B{a}")).collect::<Vec<_>>().join(" ∪ ")
 }
 
 fn ignoring(modulo: &[Field]) -> String {

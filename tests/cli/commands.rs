@@ -103,9 +103,29 @@ fn a_certificate_with_a_changed_weight_is_rejected_and_other_json_is_bad_input()
 }
 
 #[test]
+fn a_text_may_stand_alone_or_after_e() {
+    let (p, q) = ("f<-1 +[1/3] drop", "f<-1");
+    for (bare, flagged) in [
+        (&["eval", p][..], &["eval", "-e", p][..]),
+        (&["expect", p], &["expect", "-e", p]),
+        (&["compare", p, q], &["compare", "-e", p, "-e", q]),
+        (&["compare", p, q], &["compare", p, "-e", q]),
+        (&["order", q, p], &["order", "--expr", q, p]),
+        (&["restrict", p, "--to", "[f=1]"], &["restrict", "--to", "[f=1]", "-e", p]),
+        (&["transform", p, "--basis", "[f=1]"], &["transform", "-e", p, "--basis", "[f=1]"]),
+    ] {
+        let out = pnk(bare, "").out;
+        assert!(out.contains("1/3") && out == pnk(flagged, "").out, "{flagged:?}");
+    }
+    // After `-e`, the name of a file is still a text.
+    let err = pnk(&["compare", "examples/spf.pnk", "-e", "examples/ecmp.pnk"], "").err;
+    assert!(err.contains("<Q>:1:"), "{err}");
+}
+
+#[test]
 fn a_likely_slip_is_named() {
     for (args, words) in [
-        (&["eval", "f<-1"][..], "with `-e`"),
+        (&["eval", "none.pnk"][..], "cannot read none.pnk"),
         (&["eval", "-e", "skip", "-i", "data/in.set"], "cannot read data/in.set"),
         (&["eval", "-e", "let a = dup in a"], "takes no `in`"),
         (&["expect", "-e", "f<-1", "-q", "count(ff=1)"], "the field `ff`"),
