@@ -35,6 +35,7 @@ use measures::Measures;
 use request::affordable;
 pub use request::{Request, Subject};
 use values::Legend;
+pub use values::Number;
 
 /// The data of a page. Its JSON is for the scripts of the same release, whose `data.js` has the same
 /// types, and is not a stable format.

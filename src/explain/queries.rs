@@ -11,6 +11,8 @@ use crate::{Engine, Query};
 
 /// How many queries are shown if none is asked for.
 const MOST_CHOSEN: usize = 3;
+/// The longest text of a history that such a query names.
+const MOST_WRITTEN: usize = 60;
 
 #[derive(Serialize)]
 pub(super) struct Series {
@@ -73,7 +75,8 @@ fn telling(
 ) -> Vec<Query> {
     let plain = [Query::NonEmpty, Query::Sum(Weight::One)];
     let paths = request.subject.program.has_dup().then_some(Query::Sum(Weight::PathLength));
-    let opens = candidates.iter().map(|history| Query::Contains(history.clone().into()));
+    let short = candidates.iter().filter(|history| history.to_string().len() <= MOST_WRITTEN);
+    let opens = short.map(|history| Query::Contains(history.clone().into()));
     let mut seen = Vec::new();
     let moves = |query: &Query| {
         let values = values(query);

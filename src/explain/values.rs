@@ -7,8 +7,9 @@ use serde::Serialize;
 use crate::kernel::{History, HistorySet, Rational};
 use crate::syntax::decimal;
 
-#[derive(Serialize)]
-pub(super) struct Number {
+/// A number as the scripts show it. Like that of a page, its JSON is not a stable format.
+#[derive(Debug, Serialize)]
+pub struct Number {
     /// The fraction, unless it has hundreds of digits.
     exact: Option<String>,
     /// Starts with `≈` if it is rounded.

@@ -12,6 +12,7 @@ mod expand;
 mod json;
 pub(crate) mod lexer;
 mod lint;
+mod location;
 mod model;
 mod names;
 mod number;
@@ -24,6 +25,7 @@ pub(crate) mod theorem;
 
 pub use data::{parse_dist, parse_histories, parse_input, parse_set};
 pub use json::{parse_certificate, parse_json};
+pub use location::Location;
 pub use model::{Parsed, parse_fields, parse_model, parse_source};
 pub use names::{Definitions, Names};
 pub use number::parse_number;

@@ -35,6 +35,16 @@ impl Parsed {
         self.program.clone()
     }
 
+    /// Whether the source states a theorem, beside those that it imports.
+    pub fn has_theorems(&self) -> bool {
+        self.theorems.iter().any(|(_, imported)| !imported)
+    }
+
+    /// The names in [`Options::constants`] that the source does not define.
+    pub fn unknown_constants(&self) -> &[String] {
+        &self.unknown_constants
+    }
+
     /// All that is in scope at the end of the source.
     pub fn names(&self) -> Names {
         self.others.with_definitions(&self.definitions)

@@ -2,6 +2,7 @@
 
 use super::attempt::{Attempt, Mark};
 use super::exercises;
+use super::files::ECMP;
 use crate::kernel::Result;
 
 /// A page of the tutorial, with its exercise.
@@ -96,6 +97,15 @@ impl Lesson {
     /// Marks an answer by its meaning. One that cannot be read or run is an error, and gets no mark.
     pub fn mark(&self, attempt: &Attempt) -> Result<Mark> {
         (self.check)(attempt)
+    }
+
+    /// Definitions of the names that an answer may use, for an editor that runs it as it is typed.
+    pub fn prelude(&self) -> &'static str {
+        match self.name {
+            "fixpoints" => "let coin = c<-1 +[1/3] c<-2",
+            "network" => ECMP,
+            _ => "",
+        }
     }
 
     /// Whether the answer is a certificate, and not a program.

@@ -181,7 +181,7 @@ test("the page says what it leaves out", async () => {
     assert.match(await notices(page, "#lattice"), /8 moves of the coupling \(mass 1\/2\)/);
     assert.match(await notices(page, "#splitting"), /Only the first steps/);
   });
-  await explained([...CANTOR, "--against", "examples/cantor.pnk"], async (page) =>
+  await explained([...CANTOR, "--against", "examples/cantor.pnk", "--max-len", "4"], async (page) =>
     assert.match(await notices(page, "#comparison"), /more than 4 packets were not compared/),
   );
 });

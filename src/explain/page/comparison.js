@@ -56,7 +56,7 @@ function directionView({ lower, input, max_len, open, diagram }) {
  * @param {string[]} names
  */
 function separation({ generators, count, mass }, names) {
-  const { write, key } = notationFor(generators, 200);
+  const { write, key } = notationFor(generators, 90);
   const hidden = count - generators.length;
   const union = generators.map((a, i) => [i > 0 && " ∪ ", "B", write(a)]);
   return [

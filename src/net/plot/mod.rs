@@ -3,6 +3,7 @@
 mod chart;
 mod curves;
 mod layout;
+mod loads;
 mod map;
 mod matrix;
 
