@@ -21,6 +21,7 @@
 //! | write a model for PRISM or Storm | [`export`] |
 //! | read and print programs, sets and distributions | [`syntax`] |
 //! | read what is trusted, or work with measures directly | [`kernel`] |
+//! | prove or refute the theorems of a file | [`prove`] |
 //! | test the paper's theorems, or your own Markov kernel or conjecture | [`laws`] |
 //! | test another implementation | [`oracle`] |
 //! | generate random programs and inputs | [`arbitrary`] |
@@ -43,6 +44,8 @@
 pub mod algebra;
 #[cfg(feature = "testing")]
 pub mod arbitrary;
+#[cfg(not(feature = "testing"))]
+mod arbitrary;
 pub mod ask;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -61,9 +64,9 @@ pub mod net;
 #[cfg(feature = "testing")]
 pub mod oracle;
 mod parallel;
-#[cfg(feature = "testing")]
 mod property;
 pub mod protocol;
+pub mod prove;
 pub mod syntax;
 #[cfg(test)]
 mod tests;

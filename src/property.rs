@@ -1,8 +1,7 @@
 //! Runs a property on seeded `quickcheck` cases, counts those that tested something, and shrinks
 //! a failure. `quickcheck`'s own runner does neither of the first two, and returns only text.
 
-use quickcheck::{Arbitrary, Gen};
-
+use crate::arbitrary::{Arbitrary, Gen};
 use crate::kernel::{ErrorKind, Result};
 
 /// What one case showed.

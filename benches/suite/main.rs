@@ -4,6 +4,7 @@ mod commands;
 mod decisions;
 mod measures;
 mod networks;
+mod proofs;
 
 use std::time::Duration;
 
@@ -16,6 +17,6 @@ criterion_group! {
         .warm_up_time(Duration::from_millis(300))
         .measurement_time(Duration::from_secs(2));
     targets = networks::workloads, networks::reference, networks::certificates, measures::order,
-        measures::transform, commands::commands, decisions::decisions
+        measures::transform, commands::commands, decisions::decisions, proofs::proofs
 }
 criterion_main!(suite);

@@ -11,9 +11,14 @@
 //! assert_eq!(probnetkat::parse(&program.to_string()), Ok(program));
 //! ```
 
+#[cfg(any(test, not(feature = "testing")))]
+mod seeded;
 mod shrink;
 
+#[cfg(feature = "testing")]
 pub use quickcheck::{Arbitrary, Gen};
+#[cfg(not(feature = "testing"))]
+pub use seeded::{Arbitrary, Gen};
 
 use crate::kernel::{Dist, Field, History, HistorySet, Packet, Prob, Program, Rational, Value};
 

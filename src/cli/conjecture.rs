@@ -1,30 +1,31 @@
 //! `pnk conjecture`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde_json::{Map, Value, json};
 
 use super::compare::ScopeArgs;
-use super::laws::{CaseArgs, counted};
-use super::measures::open_set;
+use super::laws::CaseArgs;
 use super::{Context, Verdict};
-use crate::engine::Witness;
-use crate::kernel::{Result, Scope};
+use crate::kernel::{Certificate, Result, Scope};
 use crate::laws::{Conjecture, Decision, Finding, Sort, Tally};
+use crate::prove::Counterexample;
 
-/// Test an equation or inequality between programs with variables
+/// Test an equation or inequality between programs with variables, and try to prove it
 #[derive(clap::Args)]
 #[command(after_help = "\
-A conjecture is any number of `let NAME = EXPR`, then `P == Q`, `P <= Q` or `P >= Q`. A name that is
-not defined is a variable. It stands for a predicate if it is t or u (also t1, u', ...) or occurs
-under `!` or in a condition, and for any program otherwise.
+A conjecture is any number of `let NAME = EXPR`, then `P == Q`, `P <= Q` or `P >= Q`. Hypotheses go
+first, joined by `and`, with `implies` after them. A name that is not defined is a variable. It
+stands for a predicate if it is t or u (also t1, u', ...) or occurs under `!` or in a condition, and
+for any program otherwise.
 
-Each random instance is decided on all inputs, as by `pnk compare`. A conjecture without variables
-is decided outright. The exit status is 1 if the conjecture is refuted.
+Each random instance is decided on all inputs, as by `pnk compare`. If none fails, the search of
+`pnk prove` looks for a proof. A conjecture without variables is decided outright. The exit status
+is 1 if the conjecture is refuted, and 3 if it is undecided.
 
 Examples:
   pnk conjecture 'p; (q & r) == p;q & p;r'
-  pnk conjecture 't; (p + q) == t;p + t;q'")]
+  pnk conjecture 'p <= q implies p* <= q*'")]
 pub(super) struct Args {
     /// The conjecture: its text, a file, or - for standard input
     conjecture: String,
@@ -32,7 +33,7 @@ pub(super) struct Args {
     cases: CaseArgs,
     #[command(flatten)]
     scope: ScopeArgs,
-    /// Write the certificate of a refutation, or of a conjecture without variables, to OUT
+    /// Write the certificate of a proof or a refutation to OUT
     #[arg(long, value_name = "OUT")]
     certify: Option<PathBuf>,
 }
@@ -41,45 +42,79 @@ pub(super) struct Args {
 const INSTANCES: usize = 2000;
 
 pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
-    let source = context.file_or_text("conjecture", &args.conjecture)?;
-    let conjecture = Conjecture::parse(&source, &context.definitions, context.limits())?;
-    conjecture.warnings().iter().for_each(|warning| context.remark("warning", warning));
-    let scope = args.scope.scope();
-    let settings = args.cases.settings(INSTANCES);
+    let conjecture = read(&args.conjecture, context)?;
+    let (scope, settings) = (args.scope.scope(), args.cases.settings(INSTANCES));
     let finding = conjecture.test(&context.engine, scope, settings)?;
-
-    let (verdict, details, text) = match &finding {
-        Finding::Passed(tally) => {
-            if args.certify.is_some() {
-                context.remark(
-                    "note",
-                    "passed instances prove nothing, so no certificate was written",
-                );
-            }
-            ("passed", json!(tally), passed(tally, scope))
-        }
-        Finding::Holds(decision) | Finding::Refuted(decision) => {
-            match (&decision.certificate, &args.certify) {
-                (Ok(certificate), Some(path)) => context.save_certificate(certificate, path)?,
-                (Err(error), Some(_)) => return Err(error.clone()),
-                (Err(error), None) => {
-                    context.remark("note", format_args!("not certified: {error}"))
-                }
-                (Ok(_), None) => {}
-            }
-            match conjecture.claim().witness(&decision.comparison) {
-                Some(witness) => refuted(&conjecture, decision, witness),
-                None => holds(decision),
-            }
-        }
+    let (verdict, details, is_decided) = match &finding {
+        Finding::Passed(tally) => ("passed", json!(tally), false),
+        Finding::Holds(decision) => holds(&conjecture, decision),
+        Finding::Refuted(decision) => ("refuted", refuted(&conjecture, decision), true),
     };
+    let proof = if is_decided { None } else { conjecture.prove(&context.engine)? };
+    certify(&finding, proof.as_ref(), args.certify.as_deref(), context)?;
+
+    let undecided = proof.is_none() && !is_decided && says_nothing(&finding, scope);
     let mut json = json!({
         "verdict": verdict, "claim": conjecture.claim(), "variables": conjecture.variables(),
         "seed": settings.seed, "per_packet": scope.per_packet,
+        "hypotheses": conjecture.hypotheses(), "proved": proof.is_some(), "undecided": undecided,
     });
     details.as_object().into_iter().flatten().for_each(|(key, value)| json[key] = value.clone());
+    let text = match &finding {
+        _ if proof.is_some() => "proved on all inputs".into(),
+        Finding::Passed(tally) if undecided => format!("undecided; {}", passed(tally, scope)),
+        Finding::Passed(tally) => passed(tally, scope),
+        Finding::Holds(decision) => holding(decision, is_decided, undecided),
+        Finding::Refuted(decision) => refutation(&conjecture, decision),
+    };
     context.answer(&json, || quantifiers(&conjecture) + &text)?;
-    Ok((!matches!(finding, Finding::Refuted(_))).into())
+    Ok(if undecided { Verdict::Undecided } else { (verdict != "refuted").into() })
+}
+
+fn read(argument: &str, context: &Context) -> Result<Conjecture> {
+    let source = context.file_or_text("conjecture", argument)?;
+    let (known, options, limits) = (context.scope(), &context.options, context.limits());
+    let conjecture = Conjecture::read(&source, &known, options, limits, |it| context.record(it))?;
+    conjecture.warnings().iter().for_each(|warning| context.remark("warning", warning));
+    context.check_constants().map(|()| conjecture)
+}
+
+/// Whether no instance met the hypotheses, or only short histories were compared though that was
+/// not asked for.
+fn says_nothing(finding: &Finding, scope: Scope) -> bool {
+    match finding {
+        Finding::Passed(tally) if tally.passed == 0 => true,
+        Finding::Passed(tally) => {
+            tally.bounded > 0 && tally.decided == 0 && scope.max_len.is_none()
+        }
+        Finding::Holds(it) | Finding::Refuted(it) => it.comparison.is_undecided(),
+    }
+}
+
+/// Writes the certificate if that is asked for, and says so if there is none.
+fn certify(
+    finding: &Finding,
+    proof: Option<&Certificate>,
+    path: Option<&Path>,
+    context: &Context,
+) -> Result<()> {
+    let certificate = match finding {
+        Finding::Holds(it) | Finding::Refuted(it) if proof.is_none() => {
+            Some(it.certificate.as_ref())
+        }
+        _ => proof.map(Ok),
+    };
+    match (certificate, path) {
+        (Some(certificate), Some(path)) => {
+            context.save_certificate(certificate.map_err(Clone::clone)?, path)?;
+        }
+        (Some(Err(error)), None) => context.remark("note", format_args!("not certified: {error}")),
+        (None, Some(_)) => {
+            context.remark("note", "passed instances prove nothing, so no certificate was written");
+        }
+        (_, None) => {}
+    }
+    Ok(())
 }
 
 /// The line that says how each variable was read, if there are any.
@@ -105,54 +140,48 @@ fn certified(decision: &Decision) -> &'static str {
 }
 
 fn passed(tally: &Tally, scope: Scope) -> String {
-    let mut text = format!(
-        "tested, not proved: {} passed {}, {} of them non-trivial",
-        counted(tally.passed, "instance"),
-        inputs(scope),
-        tally.nontrivial
-    );
-    if let Some(max) = tally.max_len {
-        text +=
-            &format!("\n  {} compared only on histories of length at most {max}", tally.bounded);
-    }
-    if tally.skipped > 0 {
-        text += &format!("\n  {} more skipped as too large", tally.skipped);
+    tally.describe(&format!(" {}", inputs(scope)))
+}
+
+/// The verdict on a conjecture that no input refutes, its other keys, and whether it is decided.
+fn holds(conjecture: &Conjecture, decision: &Decision) -> (&'static str, Value, bool) {
+    let is_shown = conjecture.claim().is_shown(&decision.comparison);
+    let max_len = decision.comparison.scope.max_len.filter(|_| !is_shown);
+    let json = json!({"max_len": max_len, "certified": decision.certificate.is_ok()});
+    (if is_shown { "holds" } else { "bounded" }, json, is_shown)
+}
+
+fn holding(decision: &Decision, is_shown: bool, undecided: bool) -> String {
+    let scope = decision.comparison.scope;
+    let limit = scope.max_len.filter(|_| !is_shown).map_or(String::new(), |max| {
+        format!(", for histories of length at most {max}; longer ones were not compared")
+    });
+    let start = if undecided { "undecided; it holds" } else { "holds" };
+    format!("{start} {}{limit}{}", inputs(scope), certified(decision))
+}
+
+/// Each variable with the text of its value.
+fn instance(conjecture: &Conjecture, decision: &Decision) -> Vec<(String, String)> {
+    let values = conjecture.variables().iter().zip(&decision.values);
+    values.map(|(variable, value)| (variable.name.clone(), value.to_string())).collect()
+}
+
+fn refuted(conjecture: &Conjecture, decision: &Decision) -> Value {
+    let instance = instance(conjecture, decision).into_iter();
+    let [left, right] = decision.sides.each_ref().map(ToString::to_string);
+    json!({
+        "instance": instance.map(|(name, value)| (name, value.into())).collect::<Map<_, _>>(),
+        "left": left, "right": right, "witness": conjecture.claim().witness(&decision.comparison),
+        "certified": decision.certificate.is_ok(),
+    })
+}
+
+fn refutation(conjecture: &Conjecture, decision: &Decision) -> String {
+    let mut text = format!("refuted{}", certified(decision));
+    if let Some(witness) = conjecture.claim().witness(&decision.comparison).cloned() {
+        let (instance, certified) = (instance(conjecture, decision), decision.certificate.is_ok());
+        let found = Counterexample { instance, witness, certified }.to_string();
+        text.extend(found.lines().flat_map(|line| ["\n  ", line]));
     }
     text
-}
-
-fn holds(decision: &Decision) -> (&'static str, Value, String) {
-    let scope = decision.comparison.scope;
-    let (verdict, limit) = match scope.max_len {
-        None => ("holds", String::new()),
-        Some(max) => (
-            "bounded",
-            format!(", for histories of length at most {max}; longer ones were not compared"),
-        ),
-    };
-    let json = json!({"max_len": scope.max_len, "certified": decision.certificate.is_ok()});
-    (verdict, json, format!("holds {}{limit}{}", inputs(scope), certified(decision)))
-}
-
-fn refuted(
-    conjecture: &Conjecture,
-    decision: &Decision,
-    witness: &Witness,
-) -> (&'static str, Value, String) {
-    let (mut text, mut instance) = (format!("refuted{}", certified(decision)), Map::new());
-    for (variable, value) in conjecture.variables().iter().zip(&decision.values) {
-        text += &format!("\n  {} = {value}", variable.name);
-        instance.insert(variable.name.clone(), value.to_string().into());
-    }
-    let Witness { input, open, left, right } = witness;
-    text += &format!(
-        "\n  on the input {input}, the left side gives {left} and the right {right} to {}",
-        open_set(open)
-    );
-    let [left, right] = decision.sides.each_ref().map(ToString::to_string);
-    let json = json!({
-        "instance": instance, "left": left, "right": right, "witness": witness,
-        "certified": decision.certificate.is_ok(),
-    });
-    ("refuted", json, text)
 }

@@ -116,9 +116,14 @@ impl Context {
     /// Parses with other options, and prints nothing.
     pub fn parse_quietly(&self, source: &Source, options: &Options) -> Result<Parsed> {
         let parsed = parse_model(source, &self.scope(), options, self.limits())?;
+        self.record(&parsed);
+        Ok(parsed)
+    }
+
+    /// Notes the files that a source has imported, and the constants that it has defined.
+    pub fn record(&self, parsed: &Parsed) {
         parsed.imported.iter().for_each(|path| self.protect(path));
         self.unknown_constants.borrow_mut().retain(|name| parsed.unknown_constants.contains(name));
-        Ok(parsed)
     }
 
     /// All the names that a program may use beside its own.

@@ -18,6 +18,7 @@ mod loops;
 mod measures;
 mod net;
 mod paper;
+mod prove;
 mod question;
 mod repl;
 mod sample;
@@ -82,6 +83,7 @@ enum Command {
     Check(check::Args),
     Laws(laws::Args),
     Conjecture(conjecture::Args),
+    Prove(prove::Args),
     /// Answer JSON requests, one a line, on standard input
     #[command(
         after_help = "Example:\n  echo '{\"op\": \"eval\", \"program\": \"f<-1 + f<-2\"}' | pnk serve"
@@ -172,6 +174,7 @@ fn run(command: Command, context: &Context) -> Result<Verdict> {
         Command::Check(args) => check::run(args, context),
         Command::Laws(args) => laws::run(args, context),
         Command::Conjecture(args) => conjecture::run(args, context),
+        Command::Prove(args) => prove::run(args, context),
         Command::Serve => {
             let engine = context.quiet_engine();
             context.print_with(|out| protocol::serve(&engine, std::io::stdin().lock(), out))?;

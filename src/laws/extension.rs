@@ -59,7 +59,7 @@ impl RandomVariable for Query {
     /// The fields and values that the query mentions, if any.
     fn shape(&self) -> Shape {
         use crate::engine::Weight::{Crossings, Matches};
-        let mut mentioned = super::conjecture::Mentioned::default();
+        let mut mentioned = crate::prove::Mentioned::default();
         match self {
             Self::Sum(Matches(t)) | Self::Average(Matches(t)) => mentioned.add_program(t),
             Self::Sum(Crossings(t, u)) | Self::Average(Crossings(t, u)) => {

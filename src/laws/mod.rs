@@ -30,8 +30,9 @@ mod rate_limiter;
 mod related;
 mod trial;
 
+pub use crate::prove::Tally;
 pub use catalogue::catalogue;
-pub use conjecture::{Claim, Conjecture, Decision, Finding, Sort, Tally, Variable};
+pub use conjecture::{Claim, Conjecture, Decision, Finding, Sort, Variable};
 pub use extension::{MarkovKernel, RandomVariable, test_kernel, test_query};
 pub use law::{Law, LawKind, Report, Settings};
 pub use outcome::{Binding, Counterexample, Outcome};

@@ -19,7 +19,6 @@ pub struct Parsed {
     /// Places that are legal but probably not what was meant, each with its source line.
     pub warnings: Vec<String>,
     /// The theorems in the order in which they stand, and whether each was imported.
-    #[allow(dead_code)]
     pub(crate) theorems: Vec<(Arc<TheoremItem>, bool)>,
     /// The files that were imported.
     pub(crate) imported: Vec<PathBuf>,
@@ -54,7 +53,7 @@ impl Parsed {
 /// Parses any number of definitions and at most one expression, with `known` in scope. It reads no
 /// files, so `import` can name only the built-in libraries.
 pub fn parse_source(source: &Source, known: &Definitions, limits: &Limits) -> Result<Parsed> {
-    parse_part(source, 0..source.text.len(), known, limits)
+    parse_model(source, &Names::default().with_definitions(known), &Options::default(), limits)
 }
 
 /// [`parse_source`] with every kind of name in scope, and with `options`.
@@ -78,15 +77,15 @@ pub fn parse_model(
     read(Parser::new(source, known, options, limits))
 }
 
-/// [`parse_source`] on a part of the text. Messages show the whole line.
+/// [`parse_model`] on a part of the text. Messages show the whole line.
 pub(crate) fn parse_part(
     source: &Source,
     part: Range<usize>,
-    known: &Definitions,
+    known: &Names,
+    options: &Options,
     limits: &Limits,
 ) -> Result<Parsed> {
-    let known = Names::default().with_definitions(known);
-    read(Parser::within(source, part, known, &Options::default(), limits))
+    read(Parser::within(source, part, known.clone(), options, limits))
 }
 
 fn read(mut parser: Parser<'_>) -> Result<Parsed> {

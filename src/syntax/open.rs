@@ -23,7 +23,6 @@ pub(crate) struct Free {
 
 /// The outermost construct of a [`Free`]. A `usize` is the number of a variable.
 #[derive(Debug)]
-#[allow(dead_code)]
 pub(crate) enum Shape {
     Variable(usize),
     Test(Field, usize),

@@ -6,7 +6,7 @@ use std::fmt;
 use serde::Serialize;
 
 use crate::kernel::{Dist, ErrorKind, History, HistorySet, Program, Result, Semantics};
-use crate::syntax::{Definitions, Names, Options, is_dist, is_tree};
+use crate::syntax::{Definitions, Names, Options, Parsed, is_dist, is_tree};
 use crate::syntax::{parse_dist, parse_json, parse_model};
 use crate::{Engine, Source};
 
@@ -55,12 +55,17 @@ impl<'a> Attempt<'a> {
         if is_tree(self.source) {
             return parse_json(self.source, self.engine.limits());
         }
+        self.parsed(names)?.program()
+    }
+
+    /// The answer as a file, likewise.
+    pub(super) fn parsed(&self, names: &Definitions) -> Result<Parsed> {
         let mut all = self.known.definitions().clone();
         all.extend(names.clone());
         let known = self.known.with_definitions(&all);
         let parsed = parse_model(self.source, &known, &self.options, self.engine.limits())?;
         self.warnings.replace(parsed.warnings.clone());
-        parsed.program()
+        Ok(parsed)
     }
 
     /// The answer as a distribution on single packets: itself, or its output on the default input.

@@ -1,8 +1,8 @@
 //! The lessons, which are built in so that they work anywhere.
 
 use super::attempt::{Attempt, Mark};
-use super::exercises;
 use super::files::ECMP;
+use super::{exercises, proofs};
 use crate::kernel::Result;
 
 /// A page of the tutorial, with its exercise.
@@ -90,6 +90,14 @@ const LESSONS: &[Lesson] = &[
                for h2?",
         solution: exercises::DETOUR,
         check: exercises::network,
+    },
+    Lesson {
+        name: "proofs",
+        markdown: include_str!("../../docs/tutorial/9-proofs.md"),
+        hint: "Call the slow loop w. By induction it is enough that `!t & t; p; w <= w`. Unfold w \
+               once, and mix that left side with w by `+[1/10]`, as the lesson does by `+`.",
+        solution: proofs::IDLE,
+        check: proofs::proofs,
     },
 ];
 

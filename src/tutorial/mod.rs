@@ -15,6 +15,7 @@ mod attempt;
 mod exercises;
 mod files;
 mod lessons;
+mod proofs;
 
 pub use attempt::{Attempt, Mark};
 pub use files::examples;

@@ -3,6 +3,7 @@
 
 pub(crate) mod comparison;
 mod figures;
+mod law;
 mod legend;
 mod table;
 
@@ -13,7 +14,7 @@ pub(crate) use figures::transform;
 pub(crate) use table::table;
 
 use crate::engine::loops::monitored_field;
-use crate::kernel::{Dist, Semantics, Statement};
+use crate::kernel::{Dist, Finding, Named, Semantics, Statement};
 use crate::syntax::spelling::{escape_names, misleading};
 use comparison::{directions, verdict};
 use legend::Legend;
@@ -58,8 +59,19 @@ fn in_words(statement: &Statement, legend: &mut Legend) -> String {
             format!("left {sign} right\nleft:\n{left}\nright:\n{right}")
         }
         Statement::Theory { theorems } => {
-            let theorems = serde_json::to_string_pretty(theorems).expect("theorems are JSON");
-            format!("these theorems\n{theorems}")
+            let each = theorems.iter().map(|Named { name, finding, .. }| match finding {
+                Finding::Proved(law) => format!("proved: theorem {name}{}", law::show(law, legend)),
+                Finding::Refuted(law) => {
+                    format!("refuted: theorem {name}{}", law::show(law, legend))
+                }
+                Finding::Fact(fact) => {
+                    let parts: Vec<_> =
+                        fact.parts().iter().map(|it| in_words(it, legend)).collect();
+                    format!("for {name}: {}", parts.join("\n").replace('\n', "\n  "))
+                }
+            });
+            let plural = if theorems.len() == 1 { "" } else { "s" };
+            format!("{} theorem{plural}\n{}", theorems.len(), each.collect::<Vec<_>>().join("\n"))
         }
         Statement::Eval { program, input, n, max_len, result } => {
             let (semantics, program) =

@@ -3,7 +3,7 @@ use std::process::Command;
 use serde_json::{Value, json};
 
 /// The exit status, the JSON answer (null if there is none) and the standard error.
-fn pnk_json(args: &[&str]) -> (i32, Value, String) {
+pub fn pnk_json(args: &[&str]) -> (i32, Value, String) {
     let done = Command::new(env!("CARGO_BIN_EXE_pnk")).args(args).arg("--json").output().unwrap();
     let answer = serde_json::from_slice(&done.stdout).unwrap_or_default();
     (done.status.code().unwrap(), answer, String::from_utf8(done.stderr).unwrap())
@@ -59,7 +59,7 @@ fn each_verdict_has_its_name_and_status() {
         ("p & p == p", 1, "refuted"),
         ("p <= p & q", 0, "passed"),
         ("f<-1; f=1 == f<-1", 0, "holds"),
-        ("dup*; dup* == dup*", 0, "bounded"),
+        ("dup*; dup* == dup*", 0, "holds"),
         ("f<-1 >= skip", 1, "refuted"),
     ] {
         let found = pnk_json(&["conjecture", text, "--cases", "40"]);

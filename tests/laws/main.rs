@@ -1,4 +1,5 @@
-//! `pnk laws` and `pnk conjecture` as a user runs them, and the pages of papers/.
+//! `pnk laws`, `pnk conjecture` and `pnk prove` as a user runs them, and the pages of papers/.
 
 mod commands;
 mod papers;
+mod proofs;

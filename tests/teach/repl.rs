@@ -98,3 +98,33 @@ fn a_closed_pipe_ends_an_endless_script() {
     assert!((0..100_000).any(|_| input.write_all(b"skip\n").is_err()), "it went on reading");
     assert!(child.wait().unwrap().success());
 }
+
+#[test]
+fn theorems_are_proved_as_they_are_entered_and_can_be_cited() {
+    let ran = repl(
+        "import \"std/iteration\"\nlet slow(p) = (p + skip)*\n\
+         theorem a (p: prog): slow(p) == p* proof\n  show by star_ignores_stutter\nqed\n\
+         :prove (q': prog): slow(q'; q') >= (q'; q')* by a\n\
+         :prove expect size of slow(f<-1) == 2\n:prove std/netkat --cases 1\nexit\nnot run",
+    );
+    let start = "proved   a\nproved   it\nproved   it: the value is 2\nproved   ka_";
+    assert!(ran.status == 0 && ran.out.starts_with(start), "{ran:?}");
+}
+
+#[test]
+fn a_claim_needs_no_quotes() {
+    for entry in [
+        ":conjecture p' & q == q & p' --cases 5",
+        ":conjecture \"p' & q == q & p'\" --cases 5",
+        ":prove p' & q == q & p' --cases 5",
+    ] {
+        assert_eq!(repl(entry).out, "for all programs p', q:\nproved on all inputs\n", "{entry}");
+    }
+    assert!(repl("let coin = f<-1 + f<-2\ncoin & coin == coin").out.starts_with("refuted"));
+}
+
+#[test]
+fn a_backslash_in_a_path_is_kept() {
+    assert!(repl(r":load models\new.pnk").err.contains(r"models\new.pnk"));
+    assert!(repl(r":load my\ model.pnk").err.contains("my model.pnk"));
+}

@@ -170,6 +170,21 @@ fn network() {
 }
 
 #[test]
+fn proofs() {
+    let claim = "(t: pred) (p: prog): (while t do p) <= (while t do (p +[1/10] skip))";
+    exercise(
+        "9",
+        &[],
+        &[
+            (&format!("theorem idle {claim} by sorry"), "this is assumed"),
+            (&format!("theorem a {claim} by sorry theorem b: skip == skip"), "not proved"),
+            (&format!("theorem idle (h: skip == drop) {claim}"), "no theorem of your answer"),
+            ("theorem idle (t: pred) (p: prog): p <= p", "no theorem of your answer"),
+        ],
+    );
+}
+
+#[test]
 fn a_wrong_answer_is_shown_what_it_gave() {
     for (lesson, answer, gave) in [
         ("1", "sw=1; (pt<-1 +[1/4] drop)", "3/4  {}\n  1/4  {[pt=1, sw=1]}"),
@@ -189,7 +204,7 @@ fn a_wrong_answer_is_shown_what_it_gave() {
 fn the_lessons_and_their_files_come_with_the_binary() {
     let folder = Folder::new();
     let written = folder.pnk(&["tutorial", "--examples"]).out;
-    for lesson in 1..=8 {
+    for lesson in 1..=9 {
         let text = folder.pnk(&["tutorial", &lesson.to_string()]).out;
         assert!(text.contains(&format!("    $ pnk tutorial {lesson} --check")), "{text}");
         assert!(!text.contains("```") && !text.contains("]("), "{text}");
@@ -204,7 +219,7 @@ fn the_lessons_and_their_files_come_with_the_binary() {
 
 #[test]
 fn bad_input_is_not_a_wrong_answer() {
-    for args in [&["9"][..], &["--hint"], &["1", "--check", "f<-"], &["7", "--check", "none.cert"]]
+    for args in [&["10"][..], &["--hint"], &["1", "--check", "f<-"], &["7", "--check", "none.cert"]]
     {
         assert_eq!(Folder::new().pnk(&[&["tutorial"], args].concat()).status, 2, "{args:?}");
     }

@@ -53,7 +53,12 @@ pub(super) fn options(name: &str) -> Vec<String> {
 
 /// The command that `typed` names or begins. Of several, it is the session's own.
 pub(super) fn resolve(typed: &str) -> Result<String> {
-    let (names, typed) = (names(), if typed == "?" { "help" } else { typed });
+    let typed = match typed {
+        "?" => "help",
+        "exit" => "quit",
+        _ => typed,
+    };
+    let names = names();
     if SHELL_ONLY.contains(&typed) {
         return Err(Error::input(format!("run `pnk {typed}` from a shell")));
     }
@@ -71,6 +76,41 @@ pub(super) fn resolve(typed: &str) -> Result<String> {
     Err(Error::input(format!("`:{typed:.40}` is not a command; {hint}")))
 }
 
+/// The command that an entry names after its `:`, and the words after that.
+///
+/// Words are split as a shell does it, but a backslash stays unless it escapes a quote, a space or
+/// another. A claim needs no quotes: it is one word, up to the first ` --`.
+pub(super) fn split(entry: &str) -> Result<(String, Vec<String>)> {
+    let (typed, rest) = entry.trim().split_once(char::is_whitespace).unwrap_or((entry.trim(), ""));
+    let (name, rest) = (resolve(if typed.is_empty() { "help" } else { typed })?, rest.trim_start());
+    let (claim, options) = rest.split_at(rest.find(" --").unwrap_or(rest.len()));
+    let is_raw = ["conjecture", "prove"].contains(&name.as_str())
+        && !rest.starts_with(['\'', '"', '-'])
+        && claim.contains(['=', '<', '>', '≡', '⊑', '⊒', '≤', '≥']);
+    let words =
+        shlex::split(&keep_backslashes(if is_raw { options } else { rest })).ok_or_else(|| {
+            Error::input("a quotation mark is never closed; write a name with a prime as \"p'\"")
+        })?;
+    Ok((name, is_raw.then(|| claim.to_owned()).into_iter().chain(words).collect()))
+}
+
+/// `text` with each backslash doubled that a shell would drop though it escapes nothing.
+fn keep_backslashes(text: &str) -> String {
+    let (mut kept, mut quote, mut rest) = (String::new(), None, text.chars().peekable());
+    while let Some(c) = rest.next() {
+        kept.push(c);
+        match (c, quote) {
+            ('\'' | '"', None) => quote = Some(c),
+            _ if quote == Some(c) => quote = None,
+            ('\\', None | Some('"')) => {
+                kept.push(rest.next_if(|next| "'\" \\".contains(*next)).unwrap_or('\\'));
+            }
+            _ => {}
+        }
+    }
+    kept
+}
+
 /// How one of the session's own commands is written.
 pub(super) fn usage(name: &str) -> Option<String> {
     let [_, arguments, job] = OWN.iter().find(|[own, ..]| *own == name)?;
@@ -82,6 +122,8 @@ pub(super) fn help() -> String {
     let mut rows = vec![
         row("PROGRAM", "show its distribution, and call it `it`"),
         row("let NAME = PROGRAM", "name a program"),
+        row("P == Q, P <= Q", "test a conjecture, and try to prove it"),
+        row("theorem NAME ...: CLAIM", "prove a theorem, and keep it for later proofs"),
     ];
     rows.extend(OWN.map(|[name, arguments, job]| row(&format!(":{name} {arguments}"), job)));
     let borrowed: Vec<_> = borrowed().iter().map(|c| format!(":{}", c.get_name())).collect();

@@ -52,10 +52,12 @@ impl Entries {
 #[derive(Default)]
 struct Wanting {
     brackets: isize,
-    /// Each `if` wants an `else`, and each `while` a `do`.
+    /// Each `if` wants an `else`, each `while` a `do`, and each `proof` a `qed`.
     keywords: isize,
     operand: bool,
     comment_end: bool,
+    /// Whether the entry has a theorem, outside which the words of proofs are plain names.
+    theorem: bool,
 }
 
 impl Wanting {
@@ -69,6 +71,7 @@ impl Wanting {
             let Some((_, after)) = line.split_once("*/") else { return };
             (line, self.comment_end) = (after, false);
         }
+        let mut previous = "";
         for (token, span) in Token::lexer(line).spanned() {
             let (token, text) = (token.unwrap_or(Token::Unknown), line.get(span).unwrap_or(""));
             match (token, text) {
@@ -77,11 +80,18 @@ impl Wanting {
                 (Token::Close | Token::CloseSquare | Token::CloseCurly, _) => self.brackets -= 1,
                 (_, "if" | "while") => self.keywords += 1,
                 (_, "else" | "do") => self.keywords -= 1,
+                (Token::Word, _) if previous == "theorem" => self.theorem = true,
+                (_, "proof") if self.theorem => self.keywords += 1,
+                (_, "qed") if self.theorem => self.keywords -= 1,
                 _ => {}
             }
             self.operand = joins(token)
                 || matches!(token, Token::Equal | Token::Unequal | Token::Assign | Token::Not)
-                || matches!(text, "]" | "let" | "else" | "do" | "choose");
+                || matches!(text, "]" | "let" | "else" | "do" | "choose")
+                || matches!(token, Token::Colon | Token::Comma | Token::Minus | Token::Range)
+                || is_sign(token)
+                || (self.theorem && matches!(text, "by" | "calc" | "with"));
+            previous = text;
         }
     }
 }
@@ -90,9 +100,45 @@ fn joins(token: Token) -> bool {
     matches!(token, Token::Par | Token::Plus | Token::Oplus | Token::Seq)
 }
 
-/// Whether `text` starts with an operator, and so can only be the rest of an earlier entry.
+fn is_sign(token: Token) -> bool {
+    matches!(token, Token::Same | Token::AtMost | Token::AtLeast)
+}
+
+fn tokens(text: &str) -> impl Iterator<Item = (Token, &str)> {
+    let spanned = Token::lexer(text).spanned();
+    spanned.map(|(token, span)| (token.unwrap_or(Token::Unknown), text.get(span).unwrap_or("")))
+}
+
+/// Whether `text` starts with an operator, a sign or a proof, and so can only be the rest of an
+/// earlier entry.
 pub(super) fn continues(text: &str) -> bool {
-    Token::lexer(text).next().is_some_and(|token| token.is_ok_and(joins))
+    match tokens(text).take(2).collect::<Vec<_>>()[..] {
+        [(_, "by"), (Token::Word, _)] => true,
+        [(token, _), ..] => joins(token) || is_sign(token),
+        [] => false,
+    }
+}
+
+/// Whether `text` has only spaces and comments.
+pub(super) fn is_blank(text: &str) -> bool {
+    tokens(text).next().is_none()
+}
+
+/// Whether `text` compares two programs outside any theorem.
+pub(super) fn is_claim(text: &str) -> bool {
+    tokens(text).any(|(token, _)| is_sign(token)) && tokens(text).all(|(_, word)| word != "theorem")
+}
+
+/// `text` as a theorem, if it is one but for its start, as in `(d: det): d & d == d`.
+pub(super) fn anonymous(text: &str) -> Option<String> {
+    let mut after_names = tokens(text).skip(1).skip_while(|(token, _)| *token == Token::Word);
+    match tokens(text).take(2).collect::<Vec<_>>()[..] {
+        [(Token::Open, _), _] if after_names.next()?.0 == Token::Colon => {
+            Some(format!("theorem it {text}"))
+        }
+        [(_, "expect"), (Token::Word | Token::Open, _)] => Some(format!("theorem it: {text}")),
+        _ => None,
+    }
 }
 
 #[test]
@@ -106,6 +152,10 @@ fn an_entry_ends_where_it_can() {
         ("choose\n{ 1/2: skip,\n 1/2: drop }\nskip", &[1, 4]),
         ("if f=1\nthen skip\nelse\ndrop\nwhile f=0\ndo skip", &[1, 5]),
         ("skip /* (\n\n*/ ; drop // (\nskip", &[1, 4]),
+        (
+            "theorem a:\n skip <=\n skip by\n b\ntheorem c: drop <= skip proof\nqed\nproof\nskip",
+            &[1, 5, 7, 8],
+        ),
         (":eval (\n(skip\n\nskip) ;\nskip", &[1, 2, 4, 5]),
     ] {
         assert_eq!(split(text), starts, "{text}");

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::commands::{self, SETTINGS, Settings};
-use super::entries::continues;
+use super::entries::{anonymous, continues, is_blank, is_claim};
 use super::interrupt::Interrupt;
 use crate::Source;
 use crate::cli::inputs::RunArgs;
@@ -15,7 +15,8 @@ use crate::cli::{self, Cli, Context};
 use crate::kernel::{Dist, Error, Program, Result};
 use crate::limits::with_stack;
 use crate::protocol::Answer;
-use crate::syntax::{Definitions, diagnostic::nearest, print_file};
+use crate::prove::prove;
+use crate::syntax::{Names, diagnostic::nearest, print_file};
 
 pub(super) enum Flow {
     Continue,
@@ -24,11 +25,12 @@ pub(super) enum Flow {
 
 pub(super) struct Session {
     pub interrupt: Interrupt,
-    definitions: Definitions,
+    /// The definitions, constants, declared fields and theorems.
+    names: Names,
     settings: Settings,
     loaded: Vec<PathBuf>,
-    /// The last entry and the definitions before it, if it was a `let` that a next line may extend.
-    last_let: Option<(String, Definitions)>,
+    /// The last entry and the names before it, if it ended in an item that a next line may extend.
+    last_item: Option<(String, Names)>,
     /// The `--limit` and `--json` of the command line.
     limits: Vec<String>,
     json: bool,
@@ -39,10 +41,10 @@ impl Session {
     pub fn new(limits: Vec<String>, json: bool, interactive: bool) -> Self {
         Self {
             interrupt: Interrupt::default(),
-            definitions: Definitions::new(),
+            names: Names::default(),
             settings: Settings::new(),
             loaded: Vec::new(),
-            last_let: None,
+            last_item: None,
             limits,
             json,
             interactive,
@@ -50,30 +52,30 @@ impl Session {
     }
 
     pub fn names(&self) -> Vec<String> {
-        self.definitions.keys().cloned().collect()
+        self.names.programs().chain(self.names.constants()).map(Into::into).collect()
     }
 
     /// A context for one computation, with further `limits` on top of the session's.
     fn context(&self, limits: &[String], json: bool) -> Result<Context> {
         let limits = cli::limits(&[&self.limits, limits].concat())?;
         let mut context = Context::new(limits, self.json || json);
-        context.definitions = self.definitions.clone();
+        (context.definitions, context.names) = (self.names.definitions.clone(), self.names.clone());
         self.interrupt.aim_at(&context.interrupted);
         Ok(context)
     }
 
     pub fn enter(&mut self, entry: &str) -> Result<Flow> {
         let Some(command) = entry.trim_start().strip_prefix(':') else {
+            if ["exit", "quit"].contains(&entry.trim())
+                && !self.names().contains(&entry.trim().into())
+            {
+                return Ok(Flow::Quit);
+            }
             return self.define_and_show(entry).map(|()| Flow::Continue);
         };
-        self.last_let = None;
-        let words = shlex::split(command).ok_or_else(|| {
-            Error::input("a quotation mark is never closed; write a name with a prime as \"p'\"")
-        })?;
-        let (name, words) = match words.split_first() {
-            Some((name, words)) => (commands::resolve(name)?, words),
-            None => ("help".into(), &[][..]),
-        };
+        self.last_item = None;
+        let (name, words) = &commands::split(command)?;
+        let words = &words[..];
         let context = &self.context(&[], false)?;
         match (name.as_str(), words) {
             ("quit", []) => return Ok(Flow::Quit),
@@ -90,6 +92,9 @@ impl Session {
             ("reload", []) => self.loaded.clone().iter().try_for_each(|path| self.load(path)),
             ("defs", names) => self.list(names, context),
             ("save", [path]) => self.save(Path::new(path), context),
+            ("prove", [first, ..]) if !first.starts_with('-') && !names_a_file(first) => {
+                self.prove(words)
+            }
             ("set", []) => context.answer(&self.settings, || {
                 let lines = self.settings.iter().map(|(name, value)| format!("{name} {value}"));
                 lines.reduce(|a, b| format!("{a}\n{b}")).unwrap_or("no option is set".into())
@@ -102,9 +107,9 @@ impl Session {
                 Ok(())
             }
             ("unset", [name]) => setting(name).map(|name| drop(self.settings.remove(name))),
-            _ => match commands::usage(&name) {
+            _ => match commands::usage(name) {
                 Some(usage) => Err(Error::input(format!("write {usage}"))),
-                None => self.borrow(&name, words),
+                None => self.borrow(name, words),
             },
         }
         .map(|()| Flow::Continue)
@@ -114,26 +119,44 @@ impl Session {
         let mut context = self.context(&[], false)?;
         let mut text = entry.to_owned();
         // Files start the later lines of a definition with their operator.
-        if let Some((start, before)) = self.last_let.clone().filter(|_| continues(entry)) {
-            (text, context.definitions) = (format!("{start}\n{entry}"), before);
+        if let Some((start, before)) = self.last_item.clone().filter(|_| continues(entry)) {
+            text = format!("{start}\n{entry}");
+            (context.definitions, context.names) = (before.definitions.clone(), before);
         }
-        let parsed = context.parse(&Source::new("<entry>", &text));
-        let parsed = parsed.inspect_err(|_| self.last_let = None)?;
-        let program = parsed.program();
-        self.definitions = parsed.definitions;
-        let Ok(program) = program else {
-            // A line that holds only a comment leaves the last `let` open.
-            if text.split_whitespace().any(|word| word == "let") {
-                self.last_let = Some((text, context.definitions.clone()));
-            }
+        let last_item = self.last_item.take();
+        let parsed = match context.parse(&Source::new("<entry>", &text)) {
+            Err(_) if is_claim(&text) => return self.borrow("conjecture", &[text]),
+            parsed => parsed?,
+        };
+        self.names = parsed.names();
+        if parsed.theorems.iter().any(|(_, earlier)| !earlier) {
+            let report = prove(&parsed, &context.engine, &Default::default())?;
+            cli::prove::show(&report, &context)?;
+        }
+        let Ok(program) = parsed.program() else {
+            // A line that holds only a comment leaves the last item open.
+            self.last_item =
+                if is_blank(&text) { last_item } else { Some((text, context.names.clone())) };
             return Ok(());
         };
-        self.last_let = None;
-        self.definitions.insert("it".into(), program.clone());
+        self.names.definitions.insert("it".into(), program.clone());
         let run = run_args(&self.settings)?;
         let dist = context.engine.eval(&program, &run.input(&context)?, run.semantics())?;
         run.label(&context);
         self.show(dist, &context)
+    }
+
+    /// `:prove` on a text. A theorem needs no name, and a claim alone is a conjecture.
+    fn prove(&self, words: &[String]) -> Result<()> {
+        let (text, options) = (words[0].trim_start(), &words[1..]);
+        let with = |start: &[&str]| {
+            start.iter().map(|word| (*word).to_owned()).chain(options.to_vec()).collect::<Vec<_>>()
+        };
+        match anonymous(text) {
+            Some(theorem) => self.borrow("prove", &with(&["-e", &theorem])),
+            None if is_claim(text) => self.borrow("conjecture", &with(&[text])),
+            None => self.borrow("prove", &with(&["-e", text])),
+        }
     }
 
     /// Prints a distribution; on a terminal, no more of it than a screen or two.
@@ -151,7 +174,7 @@ impl Session {
 
     /// Runs a command of the command line.
     fn borrow(&self, name: &str, words: &[String]) -> Result<()> {
-        match commands::parse(name, words, &self.settings, &self.definitions) {
+        match commands::parse(name, words, &self.settings, &self.names.definitions) {
             Ok(Cli { command, json, limit, constants }) => {
                 let context = self.context(&limit, json)?.with_constants(&constants)?;
                 with_stack(2 * context.limits().nesting, || cli::run(command, &context)).map(drop)
@@ -168,14 +191,14 @@ impl Session {
         let parsed = context.parse(&context.read(path)?)?;
         let program = parsed.program();
         let is_new = |(name, p): &(&String, &Program)| {
-            self.definitions.get(*name).is_none_or(|old| old.address() != p.address())
+            self.names.definitions.get(*name).is_none_or(|old| old.address() != p.address())
         };
         let new = parsed.definitions.iter().filter(is_new);
         let mut names: Vec<_> = new.map(|(name, _)| name.clone()).collect();
-        self.definitions = parsed.definitions;
+        self.names = parsed.names();
         if let Ok(program) = program {
             let name = if names.iter().any(|name| name == "main") { "it" } else { "main" };
-            self.definitions.insert(name.into(), program);
+            self.names.definitions.insert(name.into(), program);
             names.push(format!("{name} (its program)"));
         }
         let names =
@@ -188,12 +211,13 @@ impl Session {
     }
 
     fn list(&self, names: &[String], context: &Context) -> Result<()> {
-        if let Some(name) = names.iter().find(|name| !self.definitions.contains_key(*name)) {
-            let near = nearest(name, self.definitions.keys().map(String::as_str));
+        if let Some(name) = names.iter().find(|name| !self.names.definitions.contains_key(*name)) {
+            let near = nearest(name, self.names.definitions.keys().map(String::as_str));
             let hint = near.map_or(String::new(), |near| format!("; did you mean `{near}`?"));
             return Err(Error::input(format!("`{name:.40}` is not defined{hint}")));
         }
-        let asked = self.definitions.iter().filter(|(n, _)| names.is_empty() || names.contains(n));
+        let asked =
+            self.names.definitions.iter().filter(|(n, _)| names.is_empty() || names.contains(n));
         let texts: BTreeMap<_, _> = asked.map(|(name, p)| (name, p.to_string())).collect();
         context.answer(&texts, || {
             let width = if names.is_empty() { 76 } else { usize::MAX };
@@ -207,10 +231,11 @@ impl Session {
             return Err(Error::input(format!("{} exists; give a new name", path.display())));
         }
         // A program is larger than its parts, so each name is defined before it is used.
-        let mut named: Vec<_> = self.definitions.iter().map(|(n, p)| (n.as_str(), p)).collect();
+        let mut named: Vec<_> =
+            self.names.definitions.iter().map(|(n, p)| (n.as_str(), p)).collect();
         named.retain(|(name, _)| *name != "it");
         named.sort_by_key(|(_, p)| p.size());
-        let last = self.definitions.get("it").or(self.definitions.get("main"));
+        let last = self.names.definitions.get("it").or(self.names.definitions.get("main"));
         let text = print_file(&named, last.unwrap_or(&Program::skip()));
         context.save(path, &text)?;
         context.remark("note", format_args!("wrote {}", path.display()));
@@ -224,6 +249,11 @@ impl Session {
         self.settings = settings;
         Ok(())
     }
+}
+
+/// Whether `word` is meant as a file, or as one of the built-in ones.
+fn names_a_file(word: &str) -> bool {
+    Path::new(word).is_file() || !word.contains(|c: char| c.is_whitespace() || "=<>:".contains(c))
 }
 
 fn say(context: &Context, key: &str, text: &str) -> Result<()> {

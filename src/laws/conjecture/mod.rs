@@ -1,24 +1,26 @@
 //! Equations and inequalities between programs with variables.
 
-mod instance;
+mod outline;
 mod parse;
 #[cfg(test)]
 mod tests;
 
+use std::collections::BTreeMap;
 use std::str::FromStr;
 
 use serde::Serialize;
 
 use super::Settings;
 use crate::engine::{Comparison, Witness};
-use crate::kernel::{Certificate, Error, ErrorKind, Program, Relation, Result, Scope};
-use crate::property::{self, Case};
+use crate::kernel::{Certificate, Error, ErrorKind, Law, Program, Result, Scope};
+use crate::limits::recurse;
+use crate::prove::{self, Instance, Tally, Tested, Trial};
 use crate::syntax::Definitions;
+use crate::tree::with_children;
 use crate::{Engine, Limits, Source};
-use instance::Instance;
-pub(super) use instance::Mentioned;
 
-/// A claim about two programs, for all values of their variables and on all inputs.
+/// A claim about two programs, on all inputs and for all values of their variables that satisfy
+/// its hypotheses.
 ///
 /// A name that no `let` defines is a variable. It stands for a predicate if it is `t` or `u`, with
 /// any digits or primes after it, or if it occurs under `!` or in a condition; otherwise it stands
@@ -39,7 +41,8 @@ pub struct Conjecture {
     sides: [Program; 2],
     claim: Claim,
     variables: Vec<Variable>,
-    mentioned: Mentioned,
+    /// The same with its hypotheses, as the kernel states it.
+    law: Law,
     warnings: Vec<String>,
 }
 
@@ -56,6 +59,12 @@ pub enum Claim {
 }
 
 impl Claim {
+    /// Whether a comparison of the two sides shows this claim for histories of every length.
+    pub fn is_shown(self, comparison: &Comparison) -> bool {
+        (self == Self::Above || comparison.below() == Some(true))
+            && (self == Self::Below || comparison.above() == Some(true))
+    }
+
     /// What refutes this claim in a comparison of the two sides, if anything does.
     pub fn witness(self, comparison: &Comparison) -> Option<&Witness> {
         let not_below = comparison.not_below.as_ref().filter(|_| self != Self::Above);
@@ -107,24 +116,9 @@ pub struct Decision {
     pub sides: [Program; 2],
     /// How they compare. [`Claim::witness`] picks the input that refutes a claim.
     pub comparison: Comparison,
-    /// A certificate of the comparison that the kernel accepted, or the limit in the way of one.
+    /// A certificate that the kernel accepted, or the limit in the way of one. It is that of the
+    /// comparison, or with hypotheses that of the whole refutation.
     pub certificate: Result<Certificate>,
-}
-
-/// The instances of a conjecture that were tried.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct Tally {
-    /// Those that passed; at least one.
-    pub passed: usize,
-    /// Those of them in which the lower side, or both of an equation, was not `drop` in effect.
-    pub nontrivial: usize,
-    /// Those of them that were compared only on histories up to `max_len`.
-    pub bounded: usize,
-    /// That length, if there were any.
-    pub max_len: Option<usize>,
-    /// Those that were too large to decide.
-    pub skipped: usize,
 }
 
 impl FromStr for Conjecture {
@@ -136,8 +130,8 @@ impl FromStr for Conjecture {
 }
 
 impl Conjecture {
-    /// Each random instance may use this fraction of the limits `work`, `outcomes` and `states`.
-    const SHARE: usize = 200;
+    /// What a certificate calls it.
+    const NAME: &str = "conjecture";
 
     /// What it claims of its sides.
     pub fn claim(&self) -> Claim {
@@ -154,78 +148,59 @@ impl Conjecture {
         &self.warnings
     }
 
-    /// Decides a conjecture without variables. Otherwise decides random instances, each on all
-    /// inputs of `scope` as [`Engine::compare`] does, and shrinks the first that fails.
+    /// The two sides, with `values` in place of the [variables](Self::variables), in their order.
+    pub fn sides(&self, values: &[Program]) -> Result<[Program; 2]> {
+        if values.len() != self.variables.len() {
+            return Err(Error::input("an instance has one program for each variable"));
+        }
+        let mut done = BTreeMap::new();
+        for (variable, value) in self.variables.iter().zip(values) {
+            if variable.sort == Sort::Predicate && !value.is_predicate() {
+                return Err(Error::input(format!("`{}` stands for a predicate", variable.name)));
+            }
+            done.insert(variable.hole.address(), value.clone());
+        }
+        let [left, right] = &self.sides;
+        Ok([substitute(left, &mut done)?, substitute(right, &mut done)?])
+    }
+
+    /// The number of its hypotheses.
+    pub fn hypotheses(&self) -> usize {
+        self.law.hypotheses.len()
+    }
+
+    /// Decides a conjecture without variables or hypotheses. Otherwise decides random instances,
+    /// each on all inputs of `scope` as [`Engine::compare`] does, and shrinks the first that fails.
+    /// The instances are built to satisfy the hypotheses, which are about all inputs.
     ///
     /// An instance gets 1/200 of the engine's limits on work, outcomes and states, and is skipped
     /// if it needs more. If every instance is skipped, the error is that of the last.
     pub fn test(&self, engine: &Engine, scope: Scope, settings: Settings) -> Result<Finding> {
-        if self.variables.is_empty() {
-            return self.decide(engine, scope, Vec::new());
+        if self.variables.is_empty() && self.hypotheses() == 0 {
+            return self.decide(engine, scope, &Instance::default());
         }
-        let mut limits = engine.limits().clone();
-        limits.work /= Self::SHARE as u64;
-        limits.outcomes /= Self::SHARE;
-        limits.states /= Self::SHARE;
-        let (quick, mut tally) = (Engine::new(limits), Tally::default());
-        let (mut too_large, mut fault) = (Error::input("give at least one case to test"), None);
-        let test = |Instance(values): &Instance| {
-            if fault.is_some() {
-                return Ok(Case::Trivial);
-            }
-            self.try_instance(&quick, scope, values, &mut tally).inspect_err(|error| {
-                match error.kind() {
-                    ErrorKind::Limit(_) | ErrorKind::Unbounded => too_large = error.clone(),
-                    _ => fault = Some(error.clone()),
-                }
-            })
-        };
-        let run = property::run(settings.seed, settings.cases, |g| self.instance(g), test);
-        match (fault, run.failure) {
-            (Some(error), _) => Err(error),
-            (None, Some((Instance(values), _))) => self.decide(engine, scope, values),
-            (None, None) if run.cases == 0 => Err(too_large),
-            (None, None) if run.skipped == run.cases => Err(too_large.at(format_args!(
-                "no instance could be decided within 1/{} of the limits",
-                Self::SHARE
-            ))),
-            (None, None) => Ok(Finding::Passed(Tally {
-                passed: run.cases - run.skipped,
-                nontrivial: run.nontrivial,
-                skipped: run.skipped,
-                ..tally
-            })),
+        let cases = if self.variables.is_empty() { 1 } else { settings.cases };
+        match Trial::new(&self.law, scope, engine.limits()).run(settings.seed, cases)? {
+            Tested::Fails(instance) => self.decide(engine, scope, &instance),
+            Tested::Passed(tally) => Ok(Finding::Passed(tally)),
         }
     }
 
-    fn try_instance(
-        &self,
-        engine: &Engine,
-        scope: Scope,
-        values: &[Program],
-        tally: &mut Tally,
-    ) -> Result<Case> {
-        let [left, right] = self.sides(values)?;
-        let comparison = engine.compare(&left, &right, scope)?;
-        if self.claim.witness(&comparison).is_some() {
-            return Ok(Case::Fails(String::new()));
-        }
-        let lower = if self.claim == Claim::Above { &right } else { &left };
-        let packets = Scope { per_packet: true, ..comparison.scope };
-        let silent = engine.compare(lower, &Program::drop(), packets)?.relation == Relation::Equal;
-        if let Some(max_len) = comparison.scope.max_len {
-            (tally.bounded, tally.max_len) = (tally.bounded + 1, Some(max_len));
-        }
-        Ok(if silent { Case::Trivial } else { Case::Holds })
+    /// The certificate of a proof that the kernel has checked, if the search of
+    /// [`prove`](crate::prove) finds one. It is about all inputs and histories of every length.
+    pub fn prove(&self, engine: &Engine) -> Result<Option<Certificate>> {
+        prove::search(Self::NAME, &self.law, engine)
     }
 
-    fn decide(&self, engine: &Engine, scope: Scope, values: Vec<Program>) -> Result<Finding> {
+    fn decide(&self, engine: &Engine, scope: Scope, instance: &Instance) -> Result<Finding> {
+        let values: Vec<_> = instance.programs().cloned().collect();
         let sides = self.sides(&values)?;
         let comparison = engine.compare(&sides[0], &sides[1], scope)?;
-        let certificate = engine
-            .certify_comparison(&comparison)
-            .and_then(|certificate| engine.check(&certificate).map(|_| certificate));
-        let certificate = match certificate {
+        let certificate = match self.hypotheses() {
+            0 => engine.certify_comparison(&comparison),
+            _ => prove::counterexample(Self::NAME, &self.law, instance, scope, engine),
+        };
+        let certificate = match certificate.and_then(|it| engine.check(&it).map(|_| it)) {
             Err(error) if !matches!(error.kind(), ErrorKind::Limit(_)) => return Err(error),
             accepted_or_too_large => accepted_or_too_large,
         };
@@ -233,4 +208,15 @@ impl Conjecture {
         let decision = Box::new(Decision { values, sides, comparison, certificate });
         Ok(if refuted { Finding::Refuted(decision) } else { Finding::Holds(decision) })
     }
+}
+
+/// `p`, with each subprogram whose address is in `done` replaced. What was shared stays shared.
+fn substitute(p: &Program, done: &mut BTreeMap<usize, Program>) -> Result<Program> {
+    if let Some(result) = done.get(&p.address()) {
+        return Ok(result.clone());
+    }
+    let parts = p.kind().children().map(|q| recurse(|| substitute(q, done)));
+    let result = with_children(p, parts.collect::<Result<_>>()?)?;
+    done.insert(p.address(), result.clone());
+    Ok(result)
 }

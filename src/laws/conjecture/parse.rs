@@ -1,71 +1,21 @@
 //! Reads a conjecture with the parser of programs. Each name is first defined as a placeholder,
-//! and the placeholders that turn up in the two sides are the variables.
+//! and the placeholders that turn up in the sides are the variables.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use logos::Logos;
-
-use super::{Claim, Conjecture, Mentioned, Sort, Variable};
-use crate::kernel::{Error, KEYWORDS, Kind, Program, Result};
+use super::outline::{Outline, outline};
+use super::{Claim, Conjecture, Sort, Variable};
+use crate::kernel::{self, Error, Field, KEYWORDS, Kind, Law, Program, Result, Term};
+use crate::limits::recurse;
 use crate::syntax::diagnostic::{locate, nearest};
-use crate::syntax::lexer::Token;
-use crate::syntax::{Definitions, parse_part};
+use crate::syntax::theorem::Relates;
+use crate::syntax::{Definitions, Names, Options, Parsed, parse_part};
+use crate::tree::mentions;
 use crate::{Limits, Source};
 
-const SIGNS: [(&str, Claim); 8] = [
-    ("==", Claim::Equal),
-    ("≡", Claim::Equal),
-    ("<=", Claim::Below),
-    ("⊑", Claim::Below),
-    ("≤", Claim::Below),
-    (">=", Claim::Above),
-    ("⊒", Claim::Above),
-    ("≥", Claim::Above),
-];
-
-/// The sign between the sides, and the names in the order in which they first stand.
-struct Outline<'a> {
-    claim: Claim,
-    sign: Range<usize>,
-    names: Vec<(&'a str, Range<usize>)>,
-}
-
-fn outline<'a>(source: &'a Source, limits: &Limits) -> Result<Outline<'a>> {
-    let text = &source.text;
-    let fault = |span, cause, help| locate(&Error::input(cause), source, span, Some(help));
-    let (mut sign, mut names, mut seen) = (None::<(Claim, Range<usize>)>, vec![], BTreeSet::new());
-    let mut end = 0;
-    for (token, span) in Token::lexer(text).spanned() {
-        let before = std::mem::replace(&mut end, span.end);
-        let rest = text.get(span.start..).unwrap_or_default();
-        if token == Ok(Token::OpenComment) {
-            return Err(fault(span, "this comment is never closed", "end it with `*/`"));
-        } else if let Some((spelling, claim)) = SIGNS.iter().find(|(s, _)| rest.starts_with(s)) {
-            let span = span.start..span.start + spelling.len();
-            if sign.replace((*claim, span.clone())).is_some() {
-                let help = "a field is tested with one `=`, and set with `<-`";
-                return Err(fault(span, "a conjecture has only one `==`, `<=` or `>=`", help));
-            }
-        } else if let Some((Claim::Equal, sign)) = &sign
-            && token == Ok(Token::Number)
-            && sign.end == before
-        {
-            let help = "a field is tested with one `=`; NetKAT's 1 and 0 are `skip` and `drop`";
-            return Err(fault(span, "a number is not a program", help));
-        } else if token == Ok(Token::Word) {
-            let word = &text[span.clone()];
-            if !KEYWORDS.contains(&word) && seen.insert(word) {
-                limits.admit_states(seen.len(), "names").map_err(|e| e.at(&source.name))?;
-                names.push((word, span));
-            }
-        }
-    }
-    let help = "write it as in `p & q == q & p` or `p <= p & q`; one `=` tests a field";
-    let missing =
-        || fault(end..end, "a conjecture needs `==`, `<=` or `>=` between two programs", help);
-    sign.map(|(claim, sign)| Outline { claim, sign, names }).ok_or_else(missing)
-}
+/// A name that is not defined, the place where it first stands, and its placeholder.
+type Hole<'a> = (&'a str, Range<usize>, Program);
 
 /// `t` and `u`, with any digits or primes after them.
 fn names_a_predicate(name: &str) -> bool {
@@ -83,59 +33,126 @@ impl Conjecture {
     /// The most variables in a conjecture.
     pub const MAX_VARIABLES: usize = 32;
 
-    /// Reads any number of `let NAME = EXPR`, then `P == Q`, `P <= Q` or `P >= Q`, with `known` in
-    /// scope. `≡`, `⊑`, `≤`, `⊒` and `≥` work too.
+    /// Reads any number of definitions, then `P == Q`, `P <= Q` or `P >= Q`, with `known` in
+    /// scope. `≡`, `⊑`, `≤`, `⊒` and `≥` work too. Hypotheses go first, as in
+    /// `p <= q and q <= s implies p <= s`.
     pub fn parse(source: &Source, known: &Definitions, limits: &Limits) -> Result<Self> {
-        let Outline { claim, sign, names } = outline(source, limits)?;
-        let mut scope = known.clone();
-        let free = names.into_iter().filter(|(name, _)| !known.contains_key(*name));
-        let mut holes: Vec<_> = free.map(|(name, span)| (name, span, Program::skip())).collect();
-        scope.extend(holes.iter().map(|(name, _, hole)| ((*name).to_owned(), hole.clone())));
-
-        let left = parse_part(source, 0..sign.start, &scope, limits)?;
-        let left_side = left.program()?;
-        let right = parse_part(source, sign.end..source.text.len(), &left.definitions, limits)?;
-        let sides = [left_side, right.program()?];
-
-        let both = Program::par(sides.clone());
-        let (mut mentioned, mut negated) = (Mentioned::default(), Vec::new());
-        mentioned.add_program(&both);
-        both.visit(|p| negated.extend(matches!(p.kind(), Kind::Not(_)).then(|| p.clone())));
-        let (used, negated) = (parts(&both), parts(&Program::par(negated)));
-        let defined = right.definitions.iter().filter(|(name, p)| {
-            known.contains_key(*name) || scope.get(*name).map(Program::address) != Some(p.address())
-        });
-        let meant: Vec<_> = defined.map(|(name, _)| name.as_str()).chain(KEYWORDS).collect();
-        // The other placeholders stay alive in `scope`, so no address is used twice.
-        holes.retain(|(_, _, hole)| used.contains(&hole.address()));
-        if let Some((_, span, _)) = holes.get(Self::MAX_VARIABLES) {
-            let cause = format!("a conjecture has at most {} variables", Self::MAX_VARIABLES);
-            return Err(locate(
-                &Error::input(cause),
-                source,
-                span.clone(),
-                Some("define some with `let`"),
-            ));
-        }
-
-        let mut warnings = [left.warnings, right.warnings].concat();
-        let mut variables = Vec::new();
-        for (name, span, hole) in holes {
-            let help = match nearest(name, meant.iter().copied()).filter(|_| name.len() > 2) {
-                _ if mentioned.has_field(name) => {
-                    Some("it is also a field; a test needs `=`".into())
-                }
-                near => near.map(|near| format!("did you mean `{near}`?")),
-            };
-            if let Some(help) = help {
-                let cause =
-                    Error::input(format!("`{name:.40}` is not defined, so it is a variable"));
-                warnings.push(locate(&cause, source, span, Some(&help)).to_string());
-            }
-            let predicate = names_a_predicate(name) || negated.contains(&hole.address());
-            let sort = if predicate { Sort::Predicate } else { Sort::Program };
-            variables.push(Variable { name: name.into(), sort, hole });
-        }
-        Ok(Self { sides, claim, variables, mentioned, warnings })
+        let known = Names::default().with_definitions(known);
+        Self::read(source, &known, &Options::default(), limits, |_| {})
     }
+
+    /// [`Self::parse`] with every kind of name in scope. `seen` gets each side as it is parsed.
+    pub(crate) fn read(
+        source: &Source,
+        known: &Names,
+        options: &Options,
+        limits: &Limits,
+        mut seen: impl FnMut(&Parsed),
+    ) -> Result<Self> {
+        let Outline { claims, names } = outline(source, limits)?;
+        let defined: BTreeSet<_> = known.programs().collect();
+        let free = names.into_iter().filter(|(name, _)| !defined.contains(name));
+        // All placeholders stay alive to the end, so that no address is used twice.
+        let holes: Vec<Hole> = free.map(|(name, span)| (name, span, Program::skip())).collect();
+        let placeholders = holes.iter().map(|(name, _, hole)| ((*name).into(), hole.clone()));
+        let mut scope = known.with_definitions(&placeholders.collect());
+
+        let (mut warnings, mut stated) = (Vec::new(), Vec::new());
+        for (claim, [left, right]) in claims {
+            let mut side = |part| {
+                let parsed = parse_part(source, part, &scope, options, limits)?;
+                seen(&parsed);
+                scope = parsed.names();
+                warnings.extend(parsed.warnings.clone());
+                parsed.program()
+            };
+            stated.push((claim, [side(left)?, side(right)?]));
+        }
+        let all = Program::par(stated.iter().flat_map(|(_, sides)| sides.clone()));
+        let variables = variables(source, &holes, &all, &scope, &mut warnings)?;
+        let law = law(&variables, &stated)?;
+        let (claim, sides) = stated.pop().expect("an outline has a conclusion");
+        Ok(Self { sides, claim, variables, law, warnings })
+    }
+}
+
+/// The `holes` that occur in `all`, with a warning for each that may be a mistake.
+fn variables(
+    source: &Source,
+    holes: &[Hole],
+    all: &Program,
+    scope: &Names,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Variable>> {
+    let mut negated = Vec::new();
+    all.visit(|p| negated.extend(matches!(p.kind(), Kind::Not(_)).then(|| p.clone())));
+    let (used, negated, fields) = (parts(all), parts(&Program::par(negated)), mentions([all]));
+    let placeholders: BTreeSet<_> = holes.iter().map(|(_, _, hole)| hole.address()).collect();
+    let defined = scope.definitions().iter().filter(|(_, p)| !placeholders.contains(&p.address()));
+    let meant: Vec<_> = defined.map(|(name, _)| name.as_str()).chain(KEYWORDS).collect();
+
+    let mut variables = Vec::new();
+    for (name, span, hole) in holes.iter().filter(|(_, _, hole)| used.contains(&hole.address())) {
+        let place = |cause, help| locate(&Error::input(cause), source, span.clone(), Some(help));
+        if variables.len() == Conjecture::MAX_VARIABLES {
+            let cause = format!("a conjecture has at most {} variables", variables.len());
+            return Err(place(cause, "define some with `let`"));
+        }
+        let help = match nearest(name, meant.iter().copied()).filter(|_| name.len() > 2) {
+            _ if fields.contains_key(&Field::new(name)?) => {
+                Some("it is also a field; a test needs `=`".into())
+            }
+            near => near.map(|near| format!("did you mean `{near}`?")),
+        };
+        if let Some(help) = &help {
+            let cause = format!("`{name:.40}` is not defined, so it is a variable");
+            warnings.push(place(cause, help).to_string());
+        }
+        let predicate = names_a_predicate(name) || negated.contains(&hole.address());
+        let sort = if predicate { Sort::Predicate } else { Sort::Program };
+        variables.push(Variable { name: (*name).into(), sort, hole: hole.clone() });
+    }
+    Ok(variables)
+}
+
+/// The law whose conclusion is the last of `stated`, with a variable for each placeholder.
+fn law(variables: &[Variable], stated: &[(Claim, [Program; 2])]) -> Result<Law> {
+    let (mut bound, mut terms) = (Vec::new(), BTreeMap::new());
+    for Variable { name, sort, hole } in variables {
+        let sort = if *sort == Sort::Predicate { kernel::Sort::Pred } else { kernel::Sort::Prog };
+        let variable = kernel::Variable::new(Field::new(name)?, sort);
+        terms.insert(hole.address(), Term::variable(variable.clone())?);
+        bound.push(variable);
+    }
+    let mut claims = Vec::new();
+    for (claim, [left, right]) in stated {
+        let relates = match claim {
+            Claim::Equal => Relates::Equal,
+            Claim::Below => Relates::Below,
+            Claim::Above => Relates::Above,
+        };
+        claims.push(relates.claim(term(left, &mut terms)?, term(right, &mut terms)?));
+    }
+    let conclusion = claims.pop().expect("an outline has a conclusion");
+    Ok(Law::new(bound, claims, conclusion))
+}
+
+/// `p`, with the term in `known` for each subprogram whose address is there.
+fn term(p: &Program, known: &mut BTreeMap<usize, Term>) -> Result<Term> {
+    if let Some(term) = known.get(&p.address()) {
+        return Ok(term.clone());
+    }
+    let parts = p.kind().children().map(|q| recurse(|| term(q, known)));
+    let mut parts = parts.collect::<Result<Vec<_>>>()?;
+    let term = match p.kind() {
+        Kind::Drop | Kind::Skip | Kind::Dup | Kind::Test(..) | Kind::Set(..) => p.into(),
+        Kind::Not(_) => parts.remove(0).negate()?,
+        Kind::Star(_) => parts.remove(0).star(),
+        Kind::Unroll(_, n) => parts.remove(0).unroll(*n),
+        Kind::Par(_) => Term::par(parts),
+        Kind::Seq(_) => Term::seq(parts),
+        Kind::Choice(branches) => Term::choose(branches.iter().map(|(r, _)| r.clone()).zip(parts))?,
+    };
+    known.insert(p.address(), term.clone());
+    Ok(term)
 }

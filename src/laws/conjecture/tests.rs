@@ -23,6 +23,9 @@ fn variables_are_the_undefined_names_that_stand_for_programs() {
         ("dst=h1; sw<-p; p==p /* q == r */ // s <= s", "p"),
         ("let t = f<-1  let unused = z  t* ≡ t", ""),
         ("let p = p; q  p == p", "p q"),
+        ("p <= q and !a >= t implies p* <= q*", "p q a? t?"),
+        ("and; implies <= implies implies and <= where", "and implies where"),
+        ("const n = 2  let f(x) = x; x  f(p) <= par i in 0..3 where i <= n { g<-i; q }", "p q"),
     ] {
         assert_eq!(variables(text), expected, "{text}");
     }
@@ -38,6 +41,8 @@ fn errors_name_the_place() {
         ("f==1", "1:4: a number is not a program"),
         ("f==a <= p", "1:6: a conjecture has only one"),
         ("p === q", "1:5: expected a program"),
+        ("p <= q and q <= p", "1:8: expected `implies`"),
+        ("p <= q implies <= p", "1:15: expected a program"),
         ("== p", "1:1: expected a program"),
         ("p ⊑\n  q & ;", "2:7: expected a program"),
         ("(p == q)", "1:1: this bracket is never closed"),
@@ -94,7 +99,7 @@ fn true_conjectures_pass_and_count_what_limits_them() {
         assert!(tally.passed + tally.skipped == 30 && tally.nontrivial > 15, "{text}: {tally:?}");
     }
     let Finding::Passed(tally) = test("dup*; t; drop == drop", 5) else { panic!() };
-    assert_eq!(tally, Tally { passed: 5, nontrivial: 0, bounded: 5, max_len: Some(2), skipped: 0 });
+    assert_eq!(tally, Tally { passed: 5, bounded: 5, max_len: Some(2), ..Tally::default() });
 }
 
 #[test]
@@ -106,7 +111,7 @@ fn a_conjecture_without_variables_is_decided() {
 
 #[test]
 fn nothing_passes_when_nothing_was_decided() {
-    let conjecture: Conjecture = "p == p".parse().unwrap();
+    let conjecture: Conjecture = "p + drop <= p & f<-1".parse().unwrap();
     let run = |limits, cases| {
         let found =
             conjecture.test(&Engine::new(limits), Scope::default(), Settings::new(0, cases));

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::Parser;
+use super::{Parser, theorem};
 use crate::Source;
 use crate::kernel::{Error, Field, Program, Result};
 use crate::limits::recurse;
@@ -11,7 +11,7 @@ use crate::syntax::ast::{Definition, Sort, Span};
 use crate::syntax::lexer::Token;
 use crate::syntax::names::{Constant, Names};
 use crate::syntax::scalar::Scalar;
-use crate::syntax::theorem;
+use crate::syntax::theorem::builtin;
 
 impl Parser<'_> {
     /// Reads to the end of the text. The inner error says that there was no expression.
@@ -46,12 +46,6 @@ impl Parser<'_> {
         Ok(())
     }
 
-    /// Whether an item or the end of the text comes next.
-    #[allow(dead_code)]
-    pub fn at_item(&self) -> bool {
-        self.at.token == Token::End || self.item_word().is_some()
-    }
-
     /// The word that starts an item here. No expression starts with two words, or has a string.
     fn item_word(&self) -> Option<&str> {
         let word = self.at.text();
@@ -74,6 +68,8 @@ impl Parser<'_> {
             "import" => self.import()?,
             _ => {
                 let theorem = Arc::new(theorem::parse(self)?);
+                let place = self.reading.theorems.len();
+                self.reading.theorem_places.insert(theorem.name.clone(), place);
                 self.reading.theorems.push((theorem, !self.reading.importing.is_empty()));
                 self.binders.clear();
             }
@@ -187,7 +183,7 @@ impl Parser<'_> {
 
     /// The import with this name that needs no file.
     fn text_of(&self, name: &str) -> Option<&str> {
-        theorem::builtin(name).or_else(|| self.options.texts.get(name).map(String::as_str))
+        builtin(name).or_else(|| self.options.texts.get(name).map(String::as_str))
     }
 
     /// What tells the import from all others, and its path unless it is built in.

@@ -9,6 +9,7 @@ mod items;
 mod program;
 mod query;
 mod term;
+mod theorem;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
@@ -64,7 +65,6 @@ impl Options {
 
 /// What a theorem's variable stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[allow(dead_code)]
 pub(crate) enum Binder {
     Program,
     Predicate,
@@ -78,6 +78,8 @@ pub(super) struct Reading {
     /// The operands read so far, in all definitions.
     operands: u64,
     pub theorems: Vec<(Arc<TheoremItem>, bool)>,
+    /// The place of the last theorem of each name.
+    theorem_places: FxHashMap<String, usize>,
     pub files: Vec<PathBuf>,
     /// The real path of the outermost source, if it is a file that imports others.
     root: Option<String>,
@@ -94,6 +96,7 @@ impl Reading {
             tally: Tally::new(limits),
             operands: 0,
             theorems: known.theorems.iter().map(|theorem| (Arc::clone(theorem), true)).collect(),
+            theorem_places: known.theorems.iter().map(|it| it.name.clone()).zip(0..).collect(),
             files: Vec::new(),
             root: None,
             importing: Vec::new(),
@@ -209,16 +212,19 @@ impl<'a> Parser<'a> {
     }
 
     /// Reads a value, or a variable for one, whose number is then the error of the inner result.
-    #[allow(dead_code)]
     pub fn value(&mut self) -> Result<Result<Value, usize>> {
         let term = self.operand("a value")?;
         self.expand(|expander| expander.value_or_variable(&term))
     }
 
     /// The theorems read so far, and whether each was imported or known before.
-    #[allow(dead_code)]
     pub fn theorems(&self) -> &[(Arc<TheoremItem>, bool)] {
         &self.reading.theorems
+    }
+
+    /// The place among [`Self::theorems`] of the last one with this name.
+    pub fn theorem_named(&self, name: &str) -> Option<usize> {
+        self.reading.theorem_places.get(name).copied()
     }
 
     /// Reads fields with commas between them, such as `f, up[0..3]`.

@@ -53,7 +53,6 @@ impl Parser<'_> {
 
     /// Reads an event inside a claim: a query that is 0 or 1, a comparison such as `length >= 3`,
     /// or a predicate, for `exists` of it.
-    #[allow(dead_code)]
     pub fn event(&mut self) -> Result<Query> {
         if self.at_query(&EVENTS) {
             return self.query();
@@ -85,7 +84,6 @@ impl Parser<'_> {
     }
 
     /// Reads a set in braces.
-    #[allow(dead_code)]
     pub fn set(&mut self) -> Result<HistorySet> {
         read_set(&mut self.at)
     }
