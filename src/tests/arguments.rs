@@ -146,11 +146,19 @@ fn only_the_stated_fields_are_ignored() {
 #[test]
 fn a_counterexample_is_evaluated_on_all_that_it_names() {
     let certificate = honest("(dup; (f<-1 & f<-2))*", "(dup; (f<-1 & f<-2))^(5)", Scope::default());
-    rejects(&certificate, [("/statement/right", tree("(dup; (f<-1 & f<-2))^(6)"))], "not more likely");
+    rejects(
+        &certificate,
+        [("/statement/right", tree("(dup; (f<-1 & f<-2))^(6)"))],
+        "not more likely",
+    );
     let open = "/proof/arguments/above/counterexample/open";
     let refuted = honest("dup", "dup & f<-1; dup; f<-2", Scope::default());
     rejects(&refuted, [(open, json!([[[{}, {}]]]))], "not more likely");
-    rejects(&refuted, [("/statement/left", tree("dup & f<-1; dup; (f<-2 & dup)"))], "not more likely");
+    rejects(
+        &refuted,
+        [("/statement/left", tree("dup & f<-1; dup; (f<-2 & dup)"))],
+        "not more likely",
+    );
 }
 
 #[test]
@@ -256,5 +264,9 @@ fn a_cone_is_about_one_packet_in_flight() {
     // Both programs can give both histories, but only the forged one gives them together.
     let walk = |last: &str| format!("f<-0; (f=0; (f<-1 + skip); dup)*; f=1; ({last})");
     let certificate = honest(&walk("skip + f<-2"), &walk("f<-2 + skip"), Scope::default());
-    rejects(&certificate, [("/statement/left", tree(&walk("skip & f<-2")))], "two packets can be in flight");
+    rejects(
+        &certificate,
+        [("/statement/left", tree(&walk("skip & f<-2")))],
+        "two packets can be in flight",
+    );
 }

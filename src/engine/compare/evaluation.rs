@@ -24,25 +24,23 @@ fn labelled(packets: &[Packet], modulo: &[Field]) -> Vec<History> {
 }
 
 impl Engine {
-    /// Compares the outputs of at most `max_len` packets. With no such bound, a direction whose
-    /// lower program has a longest output is compared up to that length, which decides it.
-    pub(super) fn by_evaluation(&self, task: &Task<'_>, max_len: Option<usize>) -> Result<()> {
+    /// Compares the outputs: on single packets, and unless `per_packet` on the inputs that are asked
+    /// about. Where they have no bound, a direction whose lower program has a longest output is
+    /// compared up to that length, which decides it.
+    pub(super) fn by_evaluation(&self, task: &Task<'_>, per_packet: bool) -> Result<()> {
         let budget = &self.limits.budget();
-        match self.evaluate(task, max_len, false, budget) {
+        match self.evaluate(task, task.scope.max_len, per_packet, budget) {
             Err(error) if error.kind() == ErrorKind::Unbounded => {}
             ended => return ended,
         }
         let packets = representatives(task.programs, budget)?;
         let inputs: HistorySet = packets.into_iter().map(History::from).collect();
-        for lower in task.open(EVERY_LENGTH, false) {
+        for lower in task.open(EVERY_LENGTH, per_packet) {
             if let Some(longest) = longest_output(task.programs[lower], &inputs, budget)? {
-                for per_packet in [true, false] {
-                    self.evaluate(task, Some(longest), per_packet, budget)?;
-                    let [packets, inputs] =
-                        [true, false].map(|scope| task.is_shown(lower, longest, scope));
-                    if packets {
-                        task.holds(lower, EVERY_LENGTH, inputs && !task.scope.per_packet);
-                    }
+                self.evaluate(task, Some(longest), per_packet, budget)?;
+                if task.is_shown(lower, longest, true) {
+                    let lifts = !task.scope.per_packet && task.is_shown(lower, longest, false);
+                    task.holds(lower, EVERY_LENGTH, lifts);
                 }
             }
         }

@@ -27,7 +27,7 @@ use super::Engine;
 use super::race::{Method, is_refusal, unless_refused};
 use super::symbolic::Mode;
 use super::ways::is_wide;
-use crate::kernel::{Field, Program, Relation, Result, Scope};
+use crate::kernel::{Error, Field, Program, Relation, Result, Scope};
 use crate::limits::with_stack;
 use task::{EVERY_LENGTH, Task};
 
@@ -91,6 +91,14 @@ impl Comparison {
     }
 }
 
+/// The refusal that ended some work, if one did. Any other error is passed on.
+fn refused(ended: Result<()>) -> Result<Option<Error>> {
+    match ended {
+        Err(error) if !is_refusal(&error) => Err(error),
+        ended => Ok(ended.err()),
+    }
+}
+
 /// A search for a refutation stops at this length.
 const DEEPEST: usize = 256;
 
@@ -120,11 +128,15 @@ impl Engine {
         programs.iter().try_for_each(|p| self.limits.admit(p))?;
         let task = Task::new(programs, scope, modulo);
         with_stack(left.depth().max(right.depth()), || {
-            let refusal = self.decide(&task).err();
-            if let Some(error) = refusal.as_ref().filter(|error| !is_refusal(error)) {
-                return Err(error.clone());
-            }
+            let mut refusal = refused(self.on_packets(&task))?;
+            // A joint law is small or very large, so algebra goes before the long attempt.
+            let brief = self.with_work(self.limits.work / 256);
+            let is_large =
+                refusal.is_none() && refused(brief.by_evaluation(&task, false))?.is_some();
             self.by_algebra(&task)?;
+            if is_large {
+                refusal = refused(self.by_evaluation(&task, false))?;
+            }
             let refusal = refusal.or(self.deepen(&task)?);
             task.conclude().ok_or_else(|| refusal.expect("evaluation answers unless it is refused"))
         })
@@ -141,12 +153,18 @@ impl Engine {
         Ok(task.is_settled().then(|| task.conclude()).flatten())
     }
 
-    /// Runs the deciders that may suit `task`, until it is settled.
+    /// Runs the deciders, for single packets and then for the joint law.
     fn decide(&self, task: &Task<'_>) -> Result<()> {
+        self.on_packets(task).and_then(|()| self.by_evaluation(task, false))
+    }
+
+    /// Runs the deciders that may suit `task`, until it is settled on single packets.
+    fn on_packets(&self, task: &Task<'_>) -> Result<()> {
+        let is_settled = || task.open(task.goal(), true).is_empty();
         let [left, right] = task.programs;
         let (choice, size) = (left.has_choice() || right.has_choice(), left.size() + right.size());
-        let done = |found: Result<()>| found.map(|()| task.is_settled().then_some(()));
-        let evaluation = |engine: &Self| done(engine.by_evaluation(task, task.scope.max_len));
+        let done = |found: Result<()>| found.map(|()| is_settled().then_some(()));
+        let evaluation = |engine: &Self| done(engine.by_evaluation(task, true));
         let relations = |engine: &Self| done(engine.by_relations(task));
         let matrices = |engine: &Self| done(engine.by_chances(task, Mode::Chances));
         let chains = |engine: &Self| done(engine.by_chances(task, Mode::OpenChances));
@@ -157,11 +175,11 @@ impl Engine {
             (true, true) => &[&evaluation, &matrices, &chains, &relations, &automata],
             (true, false) => &[&matrices, &chains, &evaluation, &relations, &automata],
         };
-        if task.is_settled() { Ok(()) } else { self.race(size, methods).map(drop) }
+        if is_settled() { Ok(()) } else { self.race(size, methods).map(drop) }
     }
 
     /// Looks for a refutation on ever longer histories, and gives the refusal that stopped it.
-    fn deepen(&self, task: &Task<'_>) -> Result<Option<crate::Error>> {
+    fn deepen(&self, task: &Task<'_>) -> Result<Option<Error>> {
         let mut refusal = None;
         let modest = self.with_work(self.limits.work / 32);
         for per_packet in
@@ -173,12 +191,10 @@ impl Engine {
             for length in std::iter::successors(Some(1), longer) {
                 let own = self.limits.budget();
                 let budget = if length <= Self::DEFAULT_MAX_LEN { &own } else { &shared };
-                match self.evaluate(task, Some(length), per_packet, budget) {
-                    Err(error) if is_refusal(&error) => {
-                        refusal = Some(error);
-                        break;
-                    }
-                    search => search?,
+                if let Some(error) = refused(self.evaluate(task, Some(length), per_packet, budget))?
+                {
+                    refusal = Some(error);
+                    break;
                 }
             }
         }

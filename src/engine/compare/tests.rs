@@ -201,7 +201,7 @@ fn the_kernels_automaton_decides_one_packet_with_histories() {
 
 #[test]
 fn evaluation_on_cases_decides_finite_programs() {
-    holds_to_the_kernel(150, anything, |engine, task| engine.by_evaluation(task, None), 0);
+    holds_to_the_kernel(150, anything, |engine, task| engine.by_evaluation(task, false), 0);
 }
 
 #[test]

@@ -135,6 +135,14 @@ impl<'a> Machine<'a> {
     }
 }
 
+/// The cases, after the same with 0 for each unknown field if they are few. Where those show a
+/// difference too, it is found on them, and they make a plainer witness.
+fn with_plain_first(cases: Vec<Point>) -> Vec<Point> {
+    let plain = |point: &Point| point.iter().map(|v| if *v == UNKNOWN { 0 } else { *v }).collect();
+    let few = cases.iter().filter(|_| cases.len() <= 256);
+    few.map(plain).chain(cases.iter().cloned()).collect()
+}
+
 /// The automaton of `program` on each of some packets, if it keeps at most one in flight.
 pub(in crate::engine) fn run<'a>(
     program: &Program,
@@ -185,7 +193,7 @@ pub(in crate::engine) fn compare_chances<'a>(
             let moves = machine.diagrams.domain(start)?;
             *lifts = machine.is_one_case(moves, programs)?;
         }
-        let cases = machine.cases([left, right])?;
+        let cases = with_plain_first(machine.cases([left, right])?);
         let starts =
             cases.iter().flat_map(|point| [left, right].map(|m| State::Leaving(m, point.clone())));
         let automaton = machine.unfold(starts.collect())?;
