@@ -156,7 +156,11 @@ fn a_counterexample_is_evaluated_on_all_that_it_names() {
     rejects(&refuted, [(open, json!([[[{}, {}]]]))], "not more likely");
     rejects(
         &refuted,
-        [("/statement/left", tree("dup & f<-1; dup; (f<-2 & dup)"))],
+        [
+            ("/statement/below", json!(null)),
+            ("/proof/arguments/below", json!(null)),
+            ("/statement/left", tree("dup & f<-1; dup; (f<-2 & dup)")),
+        ],
         "not more likely",
     );
 }
