@@ -61,7 +61,10 @@ impl Spelling {
         const LARGEST: u64 = 1 << 20;
         let mut taken: BTreeSet<_> = RESERVED.split_whitespace().map(String::from).collect();
         let mut fresh = |wanted: String| {
-            let plain = wanted.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+            let start =
+                if wanted.starts_with(|c: char| c.is_ascii_alphabetic()) { "" } else { "v" };
+            let plain =
+                start.to_owned() + &wanted.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
             let numbered = (taken.len()..).map(|n| format!("{plain}_{n}"));
             let mut names = [plain.clone(), format!("{plain}_")].into_iter().chain(numbered);
             let name = names.find(|name| !taken.contains(name)).unwrap_or_default();
@@ -74,10 +77,7 @@ impl Spelling {
             |value: &Value| if let Value::Nat(n @ ..=LARGEST) = value { Some(*n) } else { None };
         let first = all.iter().filter_map(|value| own(value)).max().unwrap_or(0) + 1;
         let coded = all.into_iter().filter(|value| own(value).is_none()).zip(first..);
-        let codes = coded.map(|(value, code)| {
-            let prefix = if matches!(value, Value::Name(_)) { "" } else { "v" };
-            (value.clone(), (fresh(format!("{prefix}{value}")), code))
-        });
+        let codes = coded.map(|(value, code)| (value.clone(), (fresh(value.to_string()), code)));
         Self { fields, codes: codes.collect() }
     }
 
@@ -102,6 +102,8 @@ impl Spelling {
                 Kind::Test(field, value) => {
                     format!("{}!={}", self.fields[field], self.value(value))
                 }
+                // Storm's `!` binds tighter than `=` and PRISM's looser, so a test never follows it.
+                Kind::Not(same) => recurse(|| self.predicate(same)),
                 _ => format!("(!{})", parts().concat()),
             },
             Kind::Par(_) => format!("({})", parts().join(" | ")),

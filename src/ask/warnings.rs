@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use super::Question;
-use crate::kernel::{Field, History, HistorySet, Kind, Packet, Program, Query, Weight};
+use crate::kernel::{Field, History, HistorySet, Kind, Packet, Program, Query, Value, Weight};
 use crate::limits::recurse;
 use crate::tree::mentions;
 
@@ -24,6 +24,7 @@ impl Question {
             format!("neither the program nor the input has the field `{field}`, so it is always 0")
         };
         let mut warnings: Vec<_> = unknown.into_iter().map(unset).collect();
+        warnings.extend(self.namesakes());
         if asked().any(is_path_length) && parities(&self.program, &mut FxHashMap::default())[1] {
             warnings.push(
                 "path-length counts two `dup`s for each link, and this program can make an odd \
@@ -31,6 +32,36 @@ impl Question {
                     .into(),
             );
         }
+        warnings
+    }
+
+    /// Warns of a field that has the name of the event's query, or of one of the program's values.
+    fn namesakes(&self) -> Vec<String> {
+        /// A larger program is generated, and a look at all of it would cost time.
+        const LARGEST: u64 = 100_000;
+        if self.program.size() > LARGEST {
+            return Vec::new();
+        }
+        let (own, mut warnings) = (mentions([&self.program]), Vec::new());
+        if let Some(event @ Query::Is(query, ..)) = &self.given
+            && own.keys().any(|field| field.as_str() == query.to_string())
+        {
+            warnings.push(format!(
+                "`{event}` is about the query `{query}`; for the field, write `exists({event})`"
+            ));
+        }
+        let heads = self.input.support().flat_map(HistorySet::iter).map(History::head);
+        let given: BTreeSet<_> = heads.flat_map(Packet::iter).map(|(field, _)| field).collect();
+        let values: BTreeSet<_> = own.values().flatten().collect();
+        let twins = given
+            .into_iter()
+            .filter(|f| !own.contains_key(f) && values.contains(&Value::Name(Field::clone(f))));
+        warnings.extend(twins.map(|field| {
+            format!(
+                "in the program `{field}` is a constant, and not the input's field; to read the \
+                 field, state its range: `field {field} in 0..7`"
+            )
+        }));
         warnings
     }
 }

@@ -124,7 +124,7 @@ impl<'a> Cursor<'a> {
             "~" => Some("negation is written `!`"),
             "#" => Some("a comment starts with `//`"),
             "-" => Some(
-                "arithmetic in a test or an assignment goes in brackets, as in `f<-(n-1)`; \
+                "arithmetic in a test or an assignment goes in brackets, as in `(n-1) > 0` or `f<-(n-1)`; \
                  values are not negative, and names have no `-`",
             ),
             _ if text.starts_with(['"', '\'']) => Some("a name is written without quotes"),

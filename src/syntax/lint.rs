@@ -9,6 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::diagnostic::Place;
 use super::lexer::Token;
+use super::names::Names;
 use super::spelling::{escaped, misleading};
 use crate::Source;
 use crate::kernel::{Error, Field, Kind, Program};
@@ -103,8 +104,8 @@ impl Lints {
         }
     }
 
-    /// All the warnings, with those that need the whole text. `declared` tells a declared field.
-    pub fn finish(&mut self, declared: impl Fn(&str) -> bool) -> Vec<String> {
+    /// All the warnings, with those that need the whole text and the `names` at its end.
+    pub fn finish(&mut self, names: &Names) -> Vec<String> {
         let [tested, set, values] = std::mem::take(&mut self.uses);
         for (name, place) in &values {
             let field = tested.contains_key(name) || set.contains_key(name);
@@ -118,8 +119,16 @@ impl Lints {
                 self.warn(place.clone(), &cause, &help);
             }
         }
-        // The search is quadratic, so it gives up on programs with very many fields.
-        let unset = tested.iter().filter(|(f, _)| !set.contains_key(*f) && !declared(f.as_str()));
+        // These searches are quadratic, so they give up on programs with very many names.
+        for (name, place) in values.iter().take(100_000 / names.constants.len().max(1)) {
+            if let Some(near) = names.constants().find(|near| namesakes(name.as_str(), near)) {
+                let cause = format!("`{name:.40}` is not defined, so it is a value of its own");
+                self.warn(place.clone(), &cause, &format!("did you mean `{near:.40}`?"));
+            }
+        }
+        let unset = tested
+            .iter()
+            .filter(|(f, _)| !set.contains_key(*f) && !names.fields.contains_key(f.as_str()));
         for (field, place) in unset.take(100_000 / set.len().max(1)) {
             if let Some(near) = set.keys().find(|near| namesakes(field.as_str(), near.as_str())) {
                 let cause = format!("the field `{field:.40}` is tested but never set");

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::Engine;
-use crate::kernel::{Dist, HistorySet, Program, Rational, Result, Semantics};
+use crate::kernel::{Dist, Error, ErrorKind, HistorySet, Program, Rational, Result, Semantics};
 use crate::limits::with_stack;
 use run::{Log, Machine};
 
@@ -47,7 +47,9 @@ impl Engine {
     ) -> Result<Trace> {
         let mut log = Log { steps: Vec::new(), room, count: 0 };
         let output = with_stack(experiment.0.depth(), || {
-            Machine::new(experiment, false, &self.limits)?.run(seed, 0, Some(&mut log))
+            Machine::new(experiment, false, &self.limits)?
+                .run(seed, 0, Some(&mut log))
+                .map_err(|e| unfinished(&e, 0))
         })?;
         Ok(Trace { omitted: log.count - log.steps.len(), steps: log.steps, output })
     }
@@ -66,14 +68,28 @@ impl Engine {
             let mut machine = Machine::new(experiment, forget, &self.limits)?;
             let mut counts = BTreeMap::new();
             for index in 0..runs {
-                let place =
-                    |error: crate::Error| error.at(format!("run {} did not end", index + 1));
-                if let Some(values) = observe(&machine.run(seed, index, None).map_err(place)?) {
+                if let Some(values) =
+                    observe(&machine.run(seed, index, None).map_err(|e| unfinished(&e, index))?)
+                {
                     *counts.entry(values).or_default() += 1;
                     self.limits.budget().hold(counts.len(), 0)?;
                 }
             }
             Ok(counts)
         })
+    }
+}
+
+/// Says of a refusal that it ended run number `index`.
+fn unfinished(error: &Error, index: u64) -> Error {
+    match error.kind() {
+        ErrorKind::Limit(_) => Error::new(
+            error.kind(),
+            format!(
+                "run {} did not end: {error}; `-n N` or `--max-len L` bounds its loops",
+                index + 1
+            ),
+        ),
+        _ => error.clone(),
     }
 }

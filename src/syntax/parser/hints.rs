@@ -7,7 +7,7 @@ use crate::syntax::diagnostic::nearest;
 use crate::syntax::lexer::Token;
 
 pub(super) const BRACKETS: &str =
-    "arithmetic in a test or an assignment goes in brackets, as in `f<-(n+1)`";
+    "arithmetic in a test or an assignment goes in brackets, as in `(i+1) = j` or `f<-(n+1)`";
 
 const RECURSION: &str = "a definition cannot use itself; write a loop with `while` or `*`";
 
@@ -23,6 +23,12 @@ impl Parser<'_> {
         let after_sign = before.strip_suffix(['+', '⊕', '*']).map(str::trim_end);
         let help = match (self.at.token, after_sign) {
             (Token::Number, Some(operand)) => self.number_after_sign(operand),
+            (Token::Number, None) if self.defining.is_some() && before.ends_with('=') => {
+                "a number is named with `const`; NetKAT's 1 and 0 are `skip` and `drop`".into()
+            }
+            (Token::Seq, _) if self.defining.is_none() && !before.ends_with(';') => {
+                "`;` stands between two programs, and does not end a definition".into()
+            }
             (Token::Number, None) => "NetKAT's 1 and 0 are written `skip` and `drop`".into(),
             _ if before.ends_with(';') => {
                 "`;` stands between two programs, and does not end a line".into()
@@ -68,8 +74,13 @@ impl Parser<'_> {
             self.at.advance();
             return self.at.unexpected("`=`, `!=` or `<-`", None);
         }
-        if self.names.constants.contains_key(name) {
-            let cause = format!("`{name:.40}` is a constant, and not a program");
+        if !self.is_plain(name) {
+            let what = if self.names.fields.contains_key(name) {
+                "a field"
+            } else {
+                "a number or a value"
+            };
+            let cause = format!("`{name:.40}` is {what}, and not a program");
             return self.error(span, cause, Some(BRACKETS));
         }
         let parameters = self.slots.iter().map(|(name, _)| name.as_str());

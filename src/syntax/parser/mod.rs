@@ -178,7 +178,7 @@ impl<'a> Parser<'a> {
     /// The warnings, once the whole text has been read.
     pub fn finish(&mut self) -> Vec<String> {
         self.check_spelling();
-        self.reading.tally.lints.finish(|field| self.names.fields.contains_key(field))
+        self.reading.tally.lints.finish(&self.names)
     }
 
     fn check_spelling(&mut self) {

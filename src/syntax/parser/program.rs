@@ -233,7 +233,11 @@ impl Parser<'_> {
 
     fn branch_weight(&mut self) -> Result<Term> {
         let weight = self.weight()?;
-        self.at.expect(Token::Colon, "`:` after the weight").map(|()| weight)
+        let help = "each branch has a weight, as in `choose { 1/3: p, 2/3: q }`";
+        match self.at.eat(Token::Colon) {
+            true => Ok(weight),
+            false => Err(self.at.unexpected("`:`", Some(help))),
+        }
     }
 
     /// Whether a `:` follows in these braces, before anything that only a program has.
