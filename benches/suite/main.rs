@@ -2,6 +2,7 @@
 
 mod commands;
 mod decisions;
+mod language;
 mod measures;
 mod networks;
 mod proofs;
@@ -17,6 +18,7 @@ criterion_group! {
         .warm_up_time(Duration::from_millis(300))
         .measurement_time(Duration::from_secs(2));
     targets = networks::workloads, networks::reference, networks::certificates, measures::order,
-        measures::transform, commands::commands, decisions::decisions, proofs::proofs
+        measures::transform, commands::commands, decisions::decisions, proofs::proofs,
+        language::expansion, language::sampling
 }
 criterion_main!(suite);
