@@ -233,7 +233,9 @@ impl Parser<'_> {
         std::mem::swap(&mut inner.reading, &mut self.reading);
         inner.reading.importing.push(key.clone());
         let read = recurse(|| inner.file());
-        inner.check_spelling();
+        if read.is_ok() {
+            inner.check_spelling();
+        }
         inner.reading.importing.pop();
         std::mem::swap(&mut inner.reading, &mut self.reading);
         let _expression =
