@@ -10,6 +10,7 @@ use crate::ask::Question;
 use crate::engine::{Comparison, Limit, Order, Query, Transform, Witness};
 use crate::kernel::{Basis, Dist, Error, ErrorKind, Field, History, HistorySet, Move, OpenSet};
 use crate::kernel::{Program, Relation, Result, Scope, Semantics};
+use crate::prove::{Report, Settings, prove_text};
 use crate::syntax::{Definitions, Names, parse_certificate, parse_json, parse_source};
 use crate::{Engine, Source};
 
@@ -64,6 +65,7 @@ pub(crate) enum Answer {
         open: OpenSet,
     },
     Transform(Transform),
+    Report(Report),
     /// An answer that the library has already put in its form.
     Other(Json),
     Comparison {
@@ -227,6 +229,11 @@ fn answer(engine: &Engine, source: &Source) -> Result<Answer> {
                 _ => Ok(Answer::Other(mean.json(&question))),
             }
         }
+        Some("prove") => {
+            request!(source, limits, keys, { text: String });
+            prove_text(&Source::new("<text>", &text), engine, &Settings::default())
+                .map(Answer::Report)
+        }
         Some("order") => {
             request!(source, limits, keys, { left: Dist, right: Dist });
             engine.order(&left, &right).map(Answer::order)
@@ -264,7 +271,7 @@ fn answer(engine: &Engine, source: &Source) -> Result<Answer> {
             }
         }
         _ => Err(Error::input(
-            "`op` must be eval, expect, order, restrict, transform, compare or check",
+            "`op` must be eval, expect, prove, order, restrict, transform, compare or check",
         )),
     }
 }

@@ -58,7 +58,7 @@ impl Series {
         Self(vec![Limit::Exact(value); question.semantics.n.map_or(1, |n| n as usize + 2)])
     }
 
-    /// `self + factor × other`. A negative factor is for a probability, which is finite.
+    /// `self + factor × other`. The factor is not negative, and is 0 only for a probability.
     fn plus(self, factor: &Rational, other: Self) -> Self {
         let sum = |pair| match pair {
             (Limit::Exact(a), Limit::Exact(b)) => Limit::Exact(a + factor * &b),
@@ -96,19 +96,6 @@ impl Engine {
 
     /// The unconditional expectation on `program`, in place of the question's.
     fn series(&self, question: &Question, program: &Program, query: &Query) -> Result<Series> {
-        let then = |t: Program| Program::seq([program.clone(), t]);
-        match query {
-            Query::Exists(t) if t.is_predicate() => {
-                return self.series(question, &then(t.clone()), &Query::NonEmpty);
-            }
-            Query::Forall(t) => {
-                let some_fails =
-                    self.series(question, &then(t.clone().negate()?), &Query::NonEmpty)?;
-                return Ok(Series::constant(Rational::one(), question)
-                    .plus(&Rational::new(-1, 1), some_fails));
-            }
-            _ => {}
-        }
         let mut sum = None;
         for (input, weight) in question.input.iter() {
             let found = self.expect(program, input, query, question.semantics)?;

@@ -4,6 +4,7 @@ mod certificates;
 mod commands;
 mod damage;
 mod limits;
+mod questions;
 mod section2;
 mod serve;
 
