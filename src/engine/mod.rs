@@ -142,19 +142,30 @@ impl Engine {
         runs: &[(&Program, HistorySet)],
         cut: impl Into<Cut>,
     ) -> Result<Vec<LoopProof>> {
-        let (cut, budget) = (cut.into(), &self.limits.budget());
+        let cut: Cut = cut.into();
+        let mut open = runs.iter().filter(|(p, _)| p.has_star() && cut.semantics.n.is_none());
+        let run = |checker: &mut Checker<'_>| {
+            open.try_for_each(|(p, a)| with_stack(2 * p.depth(), || checker.run(p, a)).map(drop))
+        };
+        self.with_chains(&cut, &self.limits.budget(), run).map(|((), loops)| loops)
+    }
+
+    /// What `work` does with a checker whose chains are solved when it asks, and those chains.
+    fn with_chains<T>(
+        &self,
+        cut: &Cut,
+        budget: &kernel::Budget,
+        work: impl FnOnce(&mut Checker<'_>) -> Result<T>,
+    ) -> Result<(T, Vec<LoopProof>)> {
         let mut loops = BTreeMap::new();
         let hints = |star: &Program, input: &HistorySet| {
             let compile = || (Evaluator::new(star, cut.clone(), &self.limits, budget), Vec::new());
             let (evaluator, chains) = loops.entry(star.clone()).or_insert_with(compile);
             evaluator.chain(input).inspect(|chain| chains.push(chain.clone()))
         };
-        let mut checker = Checker::new(Box::new(hints), cut.clone(), budget);
-        for (p, a) in runs.iter().filter(|(p, _)| p.has_star() && cut.semantics.n.is_none()) {
-            with_stack(2 * p.depth(), || checker.run(p, a))?;
-        }
-        drop(checker);
-        Ok(loops.into_iter().map(|(program, (_, chains))| LoopProof { program, chains }).collect())
+        let done = work(&mut Checker::new(Box::new(hints), cut.clone(), budget))?;
+        let loops = loops.into_iter().map(|(program, (_, chains))| LoopProof { program, chains });
+        Ok((done, loops.collect()))
     }
 }
 

@@ -318,6 +318,10 @@ fn a_view_of_a_continuous_distribution_is_certified_and_each_of_its_numbers_is_c
         assert_rejected(&forged(&valid, &[(&format!("{pointer}/2"), json!("1/2"))]), "another");
         assert!(check(&forged(&valid, &[(&pointer, json!(["1"]))])).is_err());
     }
+    assert_rejected(
+        &forged(&valid, &[("/statement/view/transform/basis", json!([[{}], [{}]]))]),
+        "twice",
+    );
     let (fields, result) = (vec![Field::new("f").unwrap()], dist("1: {[], [f=1], [f=2]}"));
     let marginal = view(CANTOR, View::Marginal { fields, result });
     assert_rejected(
@@ -395,4 +399,30 @@ fn each_query_has_the_value_of_its_definition() {
     ] {
         check(&limits(THREE, &[2, 3, 4].map(|size| is(SIZE, sign, size)), None, &values)).unwrap();
     }
+}
+
+#[test]
+fn a_walk_with_inner_loops_is_certified_in_each_approximant_and_in_the_limit() {
+    // A round retries until it has a way on, which it finds with chance 2/3, and then ends the walk
+    // with chance 1/2. So k rounds have the chance 3⁻ᵏ, and give k + 1 packets.
+    let p = program(
+        "while f=0 do (dup; (while g=0 do choose { 1/2: g<-1, 1/4: drop, 1/4: skip }); g<-0; (f<-1 + skip))",
+    );
+    let (a, mut table) = (HistorySet::initial(), Expectations::new(p.clone(), vec![LENGTH, SIZE]));
+    for n in [1, 3] {
+        let mu = quick().reference(&p, &a, Semantics::approximant(n)).unwrap();
+        table.push(Dist::dirac(a.clone()), Some(n), values(&table, &mu).unwrap());
+    }
+    table.push(Dist::dirac(a), None, ["5/4", "1/2"].map(|x| Amount::Finite(number(x))).into());
+    let valid = json!(quick().certify_expectations(&table).unwrap());
+    let change = |pointer, value| forged(&valid, &[(pointer, value)]);
+    assert_rejected(&change("/proof/nested/loops", json!([])), "no chain");
+    assert_rejected(
+        &change("/proof", json!({"walk": valid["proof"]["nested"]["states"]})),
+        "one star",
+    );
+    for row in ["/statement/rows/1/values/0", "/statement/rows/2/values/0"] {
+        assert_rejected(&change(row, json!("1")), "another expected value");
+    }
+    assert_rejected(&change("/statement/program", json!(program("(dup; dup*)*"))), "one star");
 }

@@ -123,7 +123,7 @@ impl Engine {
         {
             return Err(Error::input("a table needs a query, a row, and a value for each pair"));
         }
-        with_stack(table.program.depth(), || self.tables(table)).map_err(too_large)
+        with_stack(2 * table.program.depth(), || self.tables(table)).map_err(too_large)
     }
 
     fn tables(&self, table: &Expectations) -> Result<Certificate> {
@@ -143,7 +143,7 @@ impl Engine {
             let parts = finite.transpose()?.into_iter().chain([certificate(infinite, proof)]);
             return Ok(Certificate::all(parts));
         }
-        let proof = match walk::finite(table, &self.limits)? {
+        let proof = match walk::finite(table, self)? {
             Some(proof) => proof,
             // A query on its own may be a walk's, or see less than they all do.
             None if table.queries.len() > 1 && !table.sees_alike() => return columns(),
@@ -151,6 +151,7 @@ impl Engine {
                 Err(error) if error.kind() == ErrorKind::Unbounded && table.queries.len() > 1 => {
                     return columns();
                 }
+                Err(error) if error.kind() == ErrorKind::Unbounded => return Err(no_rule()),
                 proof => proof?,
             },
         };
@@ -200,6 +201,13 @@ impl Expectations {
         let kind = std::mem::discriminant(&self.sight());
         self.queries.iter().all(|query| std::mem::discriminant(&alone(query)) == kind)
     }
+}
+
+fn no_rule() -> Error {
+    let cause = "the outputs can be of any length, and the kernel sums over those only for one \
+                 packet in a program `enter; body*; exit` in which no other loop has a `dup`; \
+                 with `max_len` (--max-len L) it checks the value on the short histories";
+    Error::new(ErrorKind::Unbounded, cause)
 }
 
 /// Says of a refusal that it was the proof, not the answer, that met a limit.

@@ -5,13 +5,14 @@ use std::collections::BTreeMap;
 
 use dashu_ratio::RBig;
 
-use crate::Limits;
 use crate::engine::graph::{Components, Graph};
 use crate::engine::number::{Lazy, import};
 use crate::engine::solve::solve;
 use crate::engine::symbols::Weights;
+use crate::kernel::Sight;
 use crate::kernel::{Budget, Checker, Dist, Error, ErrorKind, Expectations, Fraction, History};
 use crate::kernel::{HistorySet, Memory, Monad, Proof, Result, Semantics, Walk, WalkState};
+use crate::{Engine, Limits};
 
 /// The chain of a walk. The labels of its moves are numbers of weights.
 #[derive(Default)]
@@ -36,12 +37,17 @@ fn singles(mu: &Dist) -> Option<Vec<(History, RBig)>> {
 }
 
 impl Chain {
-    /// The chain of the walk that `table` is about, if it is about one.
-    fn explore(table: &Expectations, limits: &Limits, budget: &Budget) -> Result<Option<Self>> {
+    /// The chain of the walk that `table` is about, if its program has `parts` that make one.
+    fn explore(
+        table: &Expectations,
+        parts: Option<Walk>,
+        checker: &mut Checker<'_>,
+        limits: &Limits,
+        budget: &Budget,
+    ) -> Result<Option<Self>> {
         let (input, memory) = (&table.rows[0].input, table.memory());
         let plain = table.max_len.is_none() && table.rows.iter().all(|row| row.input == *input);
-        let Some(parts) = Walk::of(&table.walker()).filter(|_| plain) else { return Ok(None) };
-        let mut checker = Checker::reading(&[], Semantics::LIMIT, budget);
+        let Some(parts) = parts.filter(|_| plain) else { return Ok(None) };
         let entered = input.then(budget, |a| checker.run(&parts.enter, a))?;
         let Some(entered) = singles(&entered) else { return Ok(None) };
 
@@ -133,24 +139,31 @@ impl Chain {
 }
 
 /// The proof of `table`, whose values are finite, if its queries can be counted along a walk.
-pub(super) fn finite(table: &Expectations, limits: &Limits) -> Result<Option<Proof>> {
-    let budget = &limits.budget();
-    if !table.is_countable() {
-        return Ok(None);
-    }
-    let chain = Chain::explore(table, limits, budget)?;
+pub(super) fn finite(table: &Expectations, engine: &Engine) -> Result<Option<Proof>> {
+    let (budget, walker) = (&engine.limits.budget(), table.walker());
+    let plain = Walk::of(&walker);
+    // With inner stars each row is a walk of its own, so an evaluation of heads is the better proof.
+    let nested = plain.is_none() && table.sight() == Sight::All;
+    let parts = if nested { Walk::nested(&walker) } else { plain }.filter(|_| table.is_countable());
+    let explore =
+        |checker: &mut Checker<'_>| Chain::explore(table, parts, checker, &engine.limits, budget);
+    let (chain, loops) = engine.with_chains(&Semantics::LIMIT.into(), budget, explore)?;
     let Some(chain) = chain.filter(|chain| chain.stops || table.is_linear()) else {
         return Ok(None);
     };
-    match table.rows.iter().any(|row| row.n.is_none()) {
-        true => Ok(chain.solved(table, budget)?.map(Proof::Walk)),
-        false => Ok(Some(Proof::Walk(chain.blank()))),
-    }
+    let states = match table.rows.iter().any(|row| row.n.is_none()) {
+        true => chain.solved(table, budget)?,
+        false => Some(chain.blank()),
+    };
+    Ok(states
+        .map(|states| if nested { Proof::Nested { states, loops } } else { Proof::Walk(states) }))
 }
 
 /// The proof that the one query of `table` has an infinite expectation.
 pub(super) fn endless(table: &Expectations, limits: &Limits) -> Result<Proof> {
-    let chain = Chain::explore(table, limits, &limits.budget())?.ok_or_else(|| {
+    let (budget, parts) = (&limits.budget(), Walk::of(&table.walker()));
+    let checker = &mut Checker::reading(&[], Semantics::LIMIT, budget);
+    let chain = Chain::explore(table, parts, checker, limits, budget)?.ok_or_else(|| {
         Error::new(ErrorKind::Unbounded, "only one packet's walk has a rule for an infinite value")
     })?;
     let query = &table.queries[0];

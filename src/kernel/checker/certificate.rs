@@ -163,6 +163,13 @@ pub enum Proof {
     },
     /// For a census, a network or expected values: the states of the packet's walk.
     Walk(Vec<WalkState>),
+    /// For expected values along a walk whose parts have stars with no `dup` under them.
+    Nested {
+        /// The states of the walk.
+        states: Vec<WalkState>,
+        /// The stars that its parts meet.
+        loops: Vec<LoopProof>,
+    },
     /// For infinite expected values: the states of a walk whose traps give outputs for ever.
     Endless(Vec<WalkState>),
     /// For several statements: the proof of each.

@@ -1,6 +1,6 @@
 //! The rule for expected values of queries.
 //!
-//! There are three proofs. With the chains of its loops, the checker evaluates the program as far
+//! With the chains of its loops, the checker evaluates the program as far
 //! as the queries see, and sums over the outcomes. With a walk, a query is a sum over the heads and
 //! the adjacent pairs of the outputs, which the census counts. With an endless walk, it is infinite.
 //!
@@ -8,11 +8,15 @@
 
 use super::census::{Census, Table};
 use super::expectations::weight;
-use super::walk::{Course, Memory};
+use super::walk::{Course, Memory, Walk};
 use crate::kernel::error::require;
 use crate::kernel::{Amount, Budget, Expectations, Expected, Fraction, History, HistorySet};
+use crate::kernel::{Checker, LoopProof};
 use crate::kernel::{Packet, Program, Proof, Query, Rational, Result, Semantics};
 use crate::kernel::{WalkState, Weight, satisfies};
+
+/// For a walk whose parts have stars: their chains, and the approximant or the limit.
+type Inner<'a> = Option<(&'a [LoopProof], Option<u32>)>;
 
 impl Expectations {
     /// Pays for asking everything of `packets` packets.
@@ -27,7 +31,13 @@ impl Expectations {
         let tests = self.asked().flat_map(Query::predicates).all(Program::is_predicate);
         require(tests, "a query tests what is not a predicate")?;
         let found = match proof {
-            Proof::Walk(states) => self.count(states, budget),
+            Proof::Walk(states) => self.count(&self.rows, states, None, budget),
+            Proof::Nested { states, loops } => {
+                // The inner stars are unrolled as often as the outer one, so each row has its walk.
+                let own =
+                    |row: &[Expected]| self.count(row, states, Some((loops, row[0].n)), budget);
+                self.rows.chunks(1).map(own).collect::<Result<Vec<_>>>().map(|rows| rows.concat())
+            }
             Proof::Endless(states) => self.diverge(states, budget),
             _ => self.rows.iter().map(|row| self.evaluate(row, proof, budget)).collect(),
         }?;
@@ -48,18 +58,32 @@ impl Expectations {
         self.queries.iter().map(|query| conditional(sum(query)?, &mass)).collect()
     }
 
-    fn course<'a>(&self, states: &'a [WalkState], budget: &'a Budget) -> Result<Course<'a>> {
+    fn course<'a>(
+        &self,
+        states: &'a [WalkState],
+        inner: Inner<'_>,
+        budget: &'a Budget,
+    ) -> Result<Course<'a>> {
         let input = &self.rows[0].input;
         let alike = self.rows.iter().all(|row| row.input == *input);
         require(alike && self.max_len.is_none(), "a walk has one input, and no `max_len`")?;
-        let course = Course::new(&self.walker(), input, states, self.memory(), budget)?;
+        let parts = if inner.is_some() { Walk::nested } else { Walk::of }(&self.walker());
+        let (loops, n) = inner.unwrap_or_default();
+        let checker = &mut Checker::reading(loops, Semantics { n, max_len: None }, budget);
+        let course = Course::of_parts(parts, checker, input, states, self.memory(), budget)?;
         self.pay(course.exits.iter().map(Vec::len).sum(), budget).map(|()| course)
     }
 
-    /// The values of all rows, from a walk.
-    fn count(&self, states: &[WalkState], budget: &Budget) -> Result<Vec<Vec<Amount>>> {
+    /// The values of some rows, from a walk.
+    fn count(
+        &self,
+        rows: &[Expected],
+        states: &[WalkState],
+        inner: Inner<'_>,
+        budget: &Budget,
+    ) -> Result<Vec<Vec<Amount>>> {
         require(self.is_countable(), "a query cannot be counted along a walk")?;
-        let mut course = self.course(states, budget)?;
+        let mut course = self.course(states, inner, budget)?;
         let sums = self.is_linear();
         require(sums || course.stops, "only sums can be counted on a walk with several outputs")?;
 
@@ -68,7 +92,7 @@ impl Expectations {
         for exit in &mut course.exits {
             exit.retain(|(h, _)| h.as_ref().is_some_and(|h| self.admits(&h.clone().into())));
         }
-        let census = Census::new(&course, self.rows.iter().map(|row| row.n))?;
+        let census = Census::new(&course, rows.iter().map(|row| row.n))?;
         let values = |&Expected { n, .. }: &Expected| {
             require(n.is_some() || census.trapped(&all).next().is_none(), "a trap has an output")?;
             let heads = census.heads(n, &course.exits, |h| (h.head().clone(), h.len() % 2 == 1))?;
@@ -93,14 +117,14 @@ impl Expectations {
             };
             self.queries.iter().map(value).collect()
         };
-        self.rows.iter().map(values).collect()
+        rows.iter().map(values).collect()
     }
 
     /// The values of all rows, if each is a limit of a sum to which outputs add for ever.
     fn diverge(&self, states: &[WalkState], budget: &Budget) -> Result<Vec<Vec<Amount>>> {
         let limits = self.is_linear() && self.rows.iter().all(|row| row.n.is_none());
         require(limits, "only the limit of a sum, without a condition, can be infinite")?;
-        let course = self.course(states, budget)?;
+        let course = self.course(states, None, budget)?;
         for query in &self.queries {
             course.check_endless(|h| !at_head(query, &(h.head().clone(), true)).is_zero())?;
         }

@@ -2,6 +2,7 @@
 
 use super::compare::couplings::labelled_semantics;
 use super::{bounded, census};
+use crate::kernel::ErrorKind;
 use crate::kernel::error::require;
 use crate::kernel::{Argument, Budget, Certificate, Checker, Error, Inequality, Proof, Relation};
 use crate::kernel::{Result, Semantics, Statement};
@@ -58,7 +59,12 @@ pub fn check(certificate: &Certificate, budget: &Budget) -> Result<Theorem> {
             statements.iter().zip(proofs).try_for_each(|(s, proof)| establish(s, proof, budget))
         }
         _ => establish(statement, proof, budget),
-    }?;
+    }
+    // In a known format, what is not well formed is a wrong certificate like any other.
+    .map_err(|error| match error.kind() {
+        ErrorKind::Input => Error::rejected(error.to_string()),
+        _ => error,
+    })?;
     Ok(Theorem(statement.clone()))
 }
 

@@ -25,13 +25,22 @@ pub(crate) struct Walk {
 impl Walk {
     /// The parts of `p`, if it has that form.
     pub(crate) fn of(p: &Program) -> Option<Self> {
+        Self::around(p, Program::has_star)
+    }
+
+    /// The same, if the parts may have stars of their own with no `dup` under them.
+    pub(crate) fn nested(p: &Program) -> Option<Self> {
+        Self::around(p, Program::grows)
+    }
+
+    fn around(p: &Program, loops: fn(&Program) -> bool) -> Option<Self> {
         let mut factors = vec![p.clone()];
         loop {
-            let at = factors.iter().position(Program::has_star)?;
+            let at = factors.iter().position(loops)?;
             let (before, after) = (&factors[..at], &factors[at + 1..]);
             match factors[at].kind() {
                 Kind::Seq(inner) => factors = [before, inner, after].concat(),
-                Kind::Star(body) if !body.has_star() && !after.iter().any(Program::has_star) => {
+                Kind::Star(body) if !loops(body) && !after.iter().any(loops) => {
                     let seq = |ps: &[Program]| Program::seq(ps.iter().cloned());
                     let offer = after.split_last().map(|(_, others)| seq(others));
                     return Some(Self {
@@ -107,15 +116,27 @@ impl<'a> Course<'a> {
         memory: Memory,
         budget: &'a Budget,
     ) -> Result<Self> {
-        let parts = Walk::of(program).ok_or_else(|| {
+        let mut checker = Checker::reading(&[], Semantics::LIMIT, budget);
+        Self::of_parts(Walk::of(program), &mut checker, input, states, memory, budget)
+    }
+
+    /// The same for the `parts` of a program, which `checker` evaluates.
+    pub fn of_parts(
+        parts: Option<Walk>,
+        checker: &mut Checker<'_>,
+        input: &Dist,
+        states: &'a [WalkState],
+        memory: Memory,
+        budget: &'a Budget,
+    ) -> Result<Self> {
+        let parts = parts.ok_or_else(|| {
             Error::rejected("the program is not `enter; body*; exit` with one star")
         })?;
         let mut states: Vec<_> = states.iter().collect();
         states.sort_by_key(|s| s.visits.is_none());
-        let mut checker = Checker::reading(&[], Semantics::LIMIT, budget);
         let enter = results(&input.then(budget, |a| checker.run(&parts.enter, a))?)?;
-        let steps = on_each(&parts.body, &states, budget)?;
-        let exits = on_each(&parts.exit, &states, budget)?;
+        let steps = on_each(&parts.body, &states, checker)?;
+        let exits = on_each(&parts.exit, &states, checker)?;
 
         let gives = |results: &Results| survivors(results).next().is_some();
         let stops = steps.iter().zip(&exits).all(|(step, exit)| !gives(step) || !gives(exit));
@@ -141,7 +162,8 @@ impl<'a> Course<'a> {
     /// What the exit, less its last factor, does on each state, if stages give different results.
     pub fn offers(&self) -> Result<Option<Vec<Results>>> {
         let offer = self.offer.as_ref().filter(|_| self.lengthens);
-        offer.map(|offer| on_each(offer, &self.states, self.budget)).transpose()
+        let checker = &mut Checker::reading(&[], Semantics::LIMIT, self.budget);
+        offer.map(|offer| on_each(offer, &self.states, checker)).transpose()
     }
 
     /// Succeeds if the expected number of outputs that `count` is infinite.
@@ -169,7 +191,10 @@ impl<'a> Course<'a> {
     }
 }
 
-fn on_each(part: &Program, states: &[&WalkState], budget: &Budget) -> Result<Vec<Results>> {
-    let mut checker = Checker::reading(&[], Semantics::LIMIT, budget);
+fn on_each(
+    part: &Program,
+    states: &[&WalkState],
+    checker: &mut Checker<'_>,
+) -> Result<Vec<Results>> {
     states.iter().map(|s| results(&checker.run(part, &s.state.clone().into())?)).collect()
 }
