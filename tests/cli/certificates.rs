@@ -34,6 +34,11 @@ fn every_command_that_prints_an_exact_result_takes_certify() {
         let takes = pnk(&[command, "--help"], "").out.contains("--certify <OUT>");
         let exempt = EXEMPT.iter().any(|(name, _)| *name == command);
         assert_ne!(takes, exempt, "`pnk {command}` needs `--certify`, or a reason not to");
+        let cell = |row: &str| {
+            row.split(" | ").nth(1).is_some_and(|cell| cell.contains(&format!("`{command}`")))
+        };
+        let tabled = include_str!("../../proofs-notes/README.md").lines().any(cell);
+        assert!(tabled || exempt, "the table in proofs-notes lacks `{command}`");
     }
 }
 
@@ -71,6 +76,7 @@ impl Written {
     }
 }
 
+const RETRY: &str = "'while f=0 do (dup; (f<-1 +[1/3] skip))'";
 const CANTOR: &str = "'(dup; (f<-1 +[1/3] f<-2))*'";
 
 #[test]
@@ -80,6 +86,14 @@ fn a_certificate_states_the_answer_that_was_printed() {
             format!("restrict {CANTOR} --to '[f=1]::[]'"),
             "to {[f=1]::[]}:\n2/3 {}\n1/3 {[f=1]::[]}\n",
         ),
+        (format!("expect -e {RETRY} -q length -q 'forall(f=1)' -n 1"), "\n1 2/3\nlimit 4\n"),
+        (
+            format!("expect -e {RETRY} -q length --given f=1 --only-limit"),
+            "| exists(f=1)]\nlimit 4\n",
+        ),
+        (format!("expect -e {RETRY} -q length -i '1/3: {{[]}}, 2/3: {{[f=1]}}'"), "\nlimit 2\n"),
+        ("expect -e 'dup*' -q size -n 1".into(), "\nlimit infinite\n"),
+        ("expect -e 'dup & (f<-1; dup)*; f=0' -q length".into(), "\nlimit 3\n"),
         (format!("restrict {CANTOR} --to '[f=1]::[]' -n 0"), "n = 0\n"),
         ("restrict '1/4: {[f=1]}, 3/4: {[]}' --to f=1".into(), "input: 3/4: {[]}, 1/4: {[f=1]}\n"),
         (format!("transform {CANTOR} --basis '[], [f=2]::[]'"), "\n2/3 2/3 {[], [f=2]::[]}\n"),
@@ -252,4 +266,25 @@ fn a_network_certificate_leaves_out_the_approximants_that_are_too_large_and_says
     assert!(done.status == 0 && done.err.contains("leaves out the approximants"), "{}", done.err);
     let stages = pnk(&["check", &path, "--json"], "").json()["statement"]["stages"].take();
     assert_eq!((stages.as_array().unwrap().len(), &stages[0]["n"]), (1, &Value::Null));
+}
+
+#[test]
+fn against_confirms_a_theorem_file_only_if_each_of_its_theorems_is_proved() {
+    let folder = TempDir::new().unwrap();
+    let file = |name: &str, text: &str| {
+        fs::write(folder.path().join(name), text).unwrap();
+        folder.path().join(name).display().to_string()
+    };
+    let (weak, strong) =
+        ("theorem t (p q: prog): p <= p & q\n", "theorem t (p q: prog): p == p & q\n");
+    let proved = Written::by(&format!("prove {}", file("weak.pnk", weak)));
+    let against =
+        |written: &Written, text: &str| written.check(&["--against", &file("other.pnk", text)]);
+    assert_eq!(against(&proved, weak).status, 0);
+    for other in [strong, &format!("{weak} theorem u: skip == skip"), "skip"] {
+        assert_eq!(against(&proved, other).status, 1, "{other}");
+    }
+    assert_eq!(against(&Written::by("eval -e skip"), weak).status, 1);
+    let refuted = against(&Written::by(&format!("prove {}", file("strong.pnk", strong))), strong);
+    assert!(refuted.status == 1 && refuted.out.contains("valid, but refutes `t`"));
 }

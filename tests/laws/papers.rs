@@ -8,10 +8,14 @@ fn read(path: &str) -> String {
     std::fs::read_to_string(&path).unwrap_or_else(|cause| panic!("{}: {cause}", path.display()))
 }
 
+/// The heading that ends the rows of tested laws.
+const PROVED: &str = "\n## Proved by";
+
 /// The code and the laws of each label in the map.
 fn map() -> BTreeMap<String, [String; 2]> {
     let mut rows = BTreeMap::new();
-    for line in read("map.md").lines().filter(|line| line.starts_with("| `")) {
+    let text = read("map.md");
+    for line in text.split_once(PROVED).unwrap().0.lines().filter(|line| line.starts_with("| `")) {
         let cells: Vec<_> = line.split('|').map(str::trim).collect();
         let [_, label, _, code, laws, _] = cells[..] else { panic!("not four cells: {line}") };
         let before =
@@ -85,4 +89,19 @@ fn each_erratum_has_a_command() {
     let entries: Vec<_> = errata.split("\n### ").skip(1).collect();
     assert!(!entries.is_empty());
     entries.iter().for_each(|entry| assert!(entry.contains("```console\n$ "), "{entry}"));
+}
+
+#[test]
+fn the_map_calls_proved_exactly_the_theorems_of_the_papers_file() {
+    let (text, known, mut listed) = (read("map.md"), map(), BTreeSet::new());
+    for line in text.split_once(PROVED).unwrap().1.lines().filter(|line| line.starts_with("| `")) {
+        let cells: Vec<_> =
+            line.split('|').map(|cell| cell.split('`').skip(1).step_by(2)).collect();
+        cells[1].clone().for_each(|label| assert!(known.contains_key(label), "no row has {label}"));
+        listed.extend(cells[2].clone());
+    }
+    let file = read("paper.pnk");
+    let stated =
+        file.lines().filter_map(|line| line.strip_prefix("theorem ")?.split([' ', ':']).next());
+    assert_eq!(listed, stated.collect());
 }

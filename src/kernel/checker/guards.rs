@@ -1,4 +1,6 @@
 //! Which branches of a `&` a packet can enter. The others give ∅ on it, and need not be run.
+//!
+//! Sound by `branch_that_no_history_enters_can_be_skipped` in Theorems.v.
 
 use std::collections::BTreeMap;
 

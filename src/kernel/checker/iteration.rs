@@ -8,6 +8,8 @@
 //! - the histories that a [`Cut`] does not keep can be dropped as soon as they arise;
 //! - `seen` can omit a history on which the factors after the star surely give nothing;
 //! - a program gives ∅ on ∅, so a branch of `&` whose first tests fail everywhere can be skipped.
+//!
+//! Sound by `accepted_eval_certificate_is_true` in Theorems.v.
 
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -1,4 +1,6 @@
 //! The checker, and the type that only it can make.
+//!
+//! Sound by `accepted_certificate_is_true` in Theorems.v.
 
 use super::compare::couplings::labelled_semantics;
 use super::{bounded, census};

@@ -1,4 +1,7 @@
 //! The rule for a finite Markov chain: claimed numbers are the expected visits to its states.
+//!
+//! Sound by `certified_limit_is_supremum` and `accepted_census_certificate_is_true`
+//! in Theorems.v.
 
 use std::collections::BTreeMap;
 use std::ops::Range;

@@ -1,6 +1,8 @@
 //! The Scott order on distributions (§6): μ ⊑ ν iff μ(B) ≤ ν(B) for every Scott-open set B.
 //!
 //! For finite distributions that holds iff a coupling moves mass only from sets to supersets.
+//!
+//! Sound by `accepted_order_certificate_is_true` in Theorems.v.
 
 use serde::{Deserialize, Serialize};
 
