@@ -86,7 +86,7 @@ def other_object(rng: Random, entries: dict[str, Json]) -> Json:
 def other_value(rng: Random, value: Json, siblings: Siblings) -> Json:
     """Something of the same type that is near `value`."""
     tag = tag_of(value)
-    if tag in siblings and (isinstance(value, str) or rng.random() < 0.5):
+    if tag is not None and tag in siblings and (isinstance(value, str) or rng.random() < 0.5):
         return retagged(value, rng.choice(siblings[tag]))
     if is_program(value) and rng.random() < 0.7:
         p = rng.choice(PROGRAMS)

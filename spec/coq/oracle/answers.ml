@@ -6,7 +6,8 @@ let of_value : Names.value -> Json.t = function
   | Number n -> `Intlit (Z.to_string n)
   | other -> `String (Names.spelling other)
 
-let of_packet names pk : Json.t = `Assoc (List.map (fun (f, v) -> (f, of_value v)) (Names.given names pk))
+let of_packet names pk : Json.t =
+  `Assoc (List.map (fun (f, v) -> (f, of_value v)) (Names.given names pk))
 
 let of_set names (a : Forms.set) : Json.t =
   let of_history (head, earlier) = `List (List.map (of_packet names) (head :: earlier)) in

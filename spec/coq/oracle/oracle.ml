@@ -98,7 +98,8 @@ let answer line =
     let request = Json.parse line in
     (* An unknown key is refused, so that a misspelt option is not read as absent. *)
     let run operation keys =
-      operation (Names.create ()) (record (keys @ [ "op"; "id"; "name"; "text"; "left_text"; "right_text" ]) request)
+      operation (Names.create ())
+        (record (keys @ [ "op"; "id"; "name"; "text"; "left_text"; "right_text" ]) request)
     in
     match Option.value (List.assoc_opt "op" (entries request)) ~default:`Null with
     | `String "eval" -> run eval [ "program"; "input"; "n"; "max_len" ]

@@ -4,7 +4,8 @@
 From ProbNetKAT Require Export Counting.
 
 (** [l] is the expected sum of [w] over the outputs of [p] on [a], in an approximant or the limit. *)
-Definition expected_sum (p : program) (a : set) (depth : option nat) (w : history -> Q) (l : Q) : Prop :=
+Definition expected_sum (p : program) (a : set) (depth : option nat) (w : history -> Q) (l : Q) :
+  Prop :=
   attains depth (fun n => expect (eval n p a) (sum_over w)) l.
 
 (** The packet that keeps [fields] and is 0 elsewhere. *)
@@ -36,7 +37,8 @@ Definition heads_are (p : program) (a : set) (fields : list field) (rows : dist 
 Definition project_hop (fields : list field) (hop : packet * packet) : packet * packet :=
   (project fields (fst hop), project fields (snd hop)).
 
-Definition hops_are (p : program) (a : set) (fields : list field) (rows : dist (packet * packet)) : Prop :=
+Definition hops_are (p : program) (a : set) (fields : list field) (rows : dist (packet * packet)) :
+  Prop :=
   forall v, expected_sum p a None (along (fun hop => v (project_hop fields hop))) (expect rows v).
 
 Definition census_is_true (s : census) : Prop :=
@@ -45,13 +47,15 @@ Definition census_is_true (s : census) : Prop :=
   expected_sum p a None (fun _ => 1) (census_count s) /\
   forall t, census_by s = Some t ->
     heads_are p a (table_fields t) (head_rows t) /\ hops_are p a (table_fields t) (hop_rows t) /\
-    forall rows, offered_rows t = Some rows -> heads_are (without_last_factor p) a (table_fields t) rows.
+    forall rows, offered_rows t = Some rows ->
+      heads_are (without_last_factor p) a (table_fields t) rows.
 
 (** * The rule *)
 
 Definition every : packet -> Q := fun _ => 1.
 
-Definition check_offered (p : program) (a : set) (fields : list field) (rows : dist packet) listing : bool :=
+Definition check_offered (p : program) (a : set) (fields : list field)
+  (rows : dist packet) listing : bool :=
   match course_of (without_last_factor p) (ret a) HeadPair listing with
   | Some c => check_occupation c && is_empty (trapped c) &&
               tabulates rows (relabel (fun h => project fields (fst h)) (departures c))
@@ -82,10 +86,12 @@ Definition check_census (s : census) (listing : list walk_state) : bool :=
 
 (** * Soundness *)
 
-Lemma expected_sum_ext p a depth w l m : expected_sum p a depth w l -> m == l -> expected_sum p a depth w m.
+Lemma expected_sum_ext p a depth w l m : expected_sum p a depth w l -> m == l ->
+  expected_sum p a depth w m.
 Proof. intros E. now apply (attains_ext _ _ _ _ _ E). Qed.
 
-Lemma outputs_are_expected c p a depth w : describes c p (ret a) -> (depth = None -> check_limit c every = true) ->
+Lemma outputs_are_expected c p a depth w : describes c p (ret a) ->
+  (depth = None -> check_limit c every = true) ->
   countable (course_memory c) w -> expected_sum p a depth w (expect (outputs_at c every depth) w).
 Proof.
   intros D L W. apply (attains_ext _ _ _ _ _ (outputs_at_sound c every D depth w L W)); [|easy].
@@ -106,7 +112,8 @@ Proof.
   unfold check_offered. destruct (course_of _ _ _ _) as [c|] eqn:C; [|easy].
   apply course_of_sound in C as [D _]; [|apply ret_is_dist].
   intros [[Visits Quiet]%andb_prop Rows%tabulates_sound]%andb_prop u.
-  eapply expected_sum_ext; [apply (departures_are_expected c _ _ (fun pk => u (project fields pk)) D Visits)|].
+  eapply expected_sum_ext;
+    [apply (departures_are_expected c _ _ (fun pk => u (project fields pk)) D Visits)|].
   - now destruct (trapped c).
   - now rewrite (Rows u), expect_relabel.
 Qed.

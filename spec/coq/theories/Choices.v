@@ -10,7 +10,8 @@ Fixpoint options_of (p : program) : dist program :=
   | _ => ret p
   end.
 
-Definition possible_options (p : program) : dist program := filter (fun e => negb (Qeq_bool (snd e) 0)) (options_of p).
+Definition possible_options (p : program) : dist program :=
+  filter (fun e => negb (Qeq_bool (snd e) 0)) (options_of p).
 
 Fixpoint same_predicate (t u : predicate) : bool :=
   match t, u with
@@ -34,17 +35,20 @@ Fixpoint same_up_to_choices (fuel : nat) (p q : program) : bool :=
       | Star p, Star q => same p q
       | Unroll p k, Unroll q l => Nat.eqb k l && same p q
       | Choice _ _ _, Choice _ _ _ =>
-          all2 (fun e d => Qeq_bool (snd e) (snd d) && same (fst e) (fst d)) (possible_options p) (possible_options q)
+          all2 (fun e d => Qeq_bool (snd e) (snd d) && same (fst e) (fst d)) (possible_options p)
+            (possible_options q)
       | _, _ => false
       end
   end.
 
 Lemma same_predicate_sound t : forall u, same_predicate t u = true -> t = u.
 Proof.
-  induction t; intros []; try easy; simpl; rewrite ?andb_true_iff, ?Nat.eqb_eq; intros E; f_equal; intuition.
+  induction t; intros []; try easy; simpl; rewrite ?andb_true_iff, ?Nat.eqb_eq; intros E; f_equal;
+    intuition.
 Qed.
 
-Lemma expect_options n p a f : expect (eval n p a) f == expect (possible_options p) (fun q => expect (eval n q a) f).
+Lemma expect_options n p a f :
+  expect (eval n p a) f == expect (possible_options p) (fun q => expect (eval n q a) f).
 Proof.
   transitivity (expect (options_of p) (fun q => expect (eval n q a) f)).
   - induction p; try (symmetry; apply (expect_ret _ (fun q => expect (eval n q a) f))).
@@ -61,9 +65,10 @@ Proof.
   - now intros _ a f.
   - intros []%andb_prop. apply commutes_par; auto.
   - intros []%andb_prop. apply commutes_seq; auto.
-  - intros All%(all2_sound _ _ _ _ (fun e d _ E => andb_prop _ _ E)) a f. rewrite !(expect_options n (Choice _ _ _)).
-    induction All as [|[e x] [d y] l m [E%Qeq_bool_iff Same%IH] _ Rest]; [easy|]. cbn [expect fst snd] in *.
-    now rewrite Rest, E, (Same a f).
+  - intros All%(all2_sound _ _ _ _ (fun e d _ E => andb_prop _ _ E)) a f.
+    rewrite !(expect_options n (Choice _ _ _)).
+    induction All as [|[e x] [d y] l m [E%Qeq_bool_iff Same%IH] _ Rest]; [easy|].
+    cbn [expect fst snd] in *. now rewrite Rest, E, (Same a f).
   - intros Same. apply commutes_unroll; auto.
   - intros [->%Nat.eqb_eq Same]%andb_prop. apply commutes_unroll; auto.
 Qed.

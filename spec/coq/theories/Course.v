@@ -28,18 +28,22 @@ Fixpoint parts_of (factors : list program) : option parts :=
   match factors with
   | [] => None
   | Star body :: rest => Some (Build_parts [] body rest)
-  | p :: rest => do w <- parts_of rest; Some (Build_parts (p :: before_star w) (under_star w) (after_star w))
+  | p :: rest => do w <- parts_of rest;
+      Some (Build_parts (p :: before_star w) (under_star w) (after_star w))
   end.
 
 Lemma parts_of_sound factors : forall w, parts_of factors = Some w ->
   factors = before_star w ++ Star (under_star w) :: after_star w.
 Proof.
   induction factors as [|p l IH]; [easy|]. intros w. cbn [parts_of].
-  destruct p; try (now intros [= <-]); destruct (parts_of l); intros [= <-]; simpl; f_equal; now apply IH.
+  destruct p; try (now intros [= <-]); destruct (parts_of l); intros [= <-]; simpl; f_equal;
+    now apply IH.
 Qed.
 
 Lemma expect_end n a f : expect (eval n end_of_sequence a) f == f a.
-Proof. cbn [end_of_sequence eval eval_predicate]. unfold seq. now rewrite expect_bind, !expect_ret. Qed.
+Proof.
+  cbn [end_of_sequence eval eval_predicate]. unfold seq. now rewrite expect_bind, !expect_ret.
+Qed.
 
 Lemma expect_in_order n l m : forall a f, expect (eval n (in_order (l ++ m)) a) f ==
   expect (eval n (in_order l) a) (fun b => expect (eval n (in_order m) b) f).
@@ -50,14 +54,17 @@ Qed.
 
 Lemma expect_one_factor n p a f : expect (eval n (in_order [p]) a) f == expect (eval n p a) f.
 Proof.
-  cbn [in_order fold_right eval]. unfold seq. rewrite expect_bind. apply expect_ext. intros b. apply expect_end.
+  cbn [in_order fold_right eval]. unfold seq. rewrite expect_bind. apply expect_ext. intros b.
+  apply expect_end.
 Qed.
 
-Lemma expect_opened n p : forall a f, expect (eval n (in_order (opened p)) a) f == expect (eval n p a) f.
+Lemma expect_opened n p : forall a f, expect (eval n (in_order (opened p)) a) f ==
+  expect (eval n p a) f.
 Proof.
   induction p as [t| | | |p IP q IQ| | |]; intros a g; try apply expect_one_factor.
   - destruct t as [| | | |[] []|]; apply expect_one_factor || easy.
-  - cbn [opened eval]. unfold seq. rewrite expect_in_order, expect_bind, (expect_ext _ _ _ (fun b => IQ b g)).
+  - cbn [opened eval]. unfold seq.
+    rewrite expect_in_order, expect_bind, (expect_ext _ _ _ (fun b => IQ b g)).
     destruct (has_star p); [apply IP | apply expect_one_factor].
 Qed.
 
@@ -104,7 +111,8 @@ Section Course.
   Definition exits_from := read_off by_exit [].
   Definition rank_at := read_off (fun e => stage_rank (as_listed e)) 0%N.
 
-  Definition all_listed (nu : dist history) : bool := forallb (fun h => is_listed (state_of h)) (support nu).
+  Definition all_listed (nu : dist history) : bool :=
+    forallb (fun h => is_listed (state_of h)) (support nu).
 
   Definition is_closed_at (s : history) : bool :=
     all_listed (steps_from s) &&
@@ -117,7 +125,8 @@ Section Course.
   (** The body always lengthens a history, and the exit never does. *)
   Definition lengthens : bool :=
     negb (has_dup (course_exit c)) &&
-    forallb (fun s => forallb (fun h => Nat.ltb (len s) (len h)) (support (steps_from s))) (course_keys c).
+    forallb (fun s => forallb (fun h => Nat.ltb (len s) (len h)) (support (steps_from s)))
+      (course_keys c).
 
   Definition check_course : bool :=
     all_listed (course_start c) && forallb is_closed_at (course_keys c) && (stops || lengthens) &&
@@ -130,7 +139,8 @@ Section Course.
   Record describes (p : program) (input : dist set) : Prop := {
     describes_checked : check_course = true;
     describes_states : forall s, is_listed s = true -> In s (course_keys c) /\
-      follows (course_body c) (only s) (steps_from s) /\ follows (course_exit c) (only s) (exits_from s);
+      follows (course_body c) (only s) (steps_from s) /\
+      follows (course_exit c) (only s) (exits_from s);
     describes_start : nonnegative (course_start c);
     describes_program : forall n f, f ∅ == 0 ->
       expect (input >>= eval n p) f == expect (course_start c) (course_yield f (S n))
@@ -140,8 +150,11 @@ Section Course.
   Hypothesis right : describes p input.
 
   Lemma course_conditions :
-    all_listed (course_start c) = true /\ forallb is_closed_at (course_keys c) = true /\ stops || lengthens = true.
-  Proof. generalize (describes_checked _ _ right). unfold check_course. now rewrite !andb_true_iff. Qed.
+    all_listed (course_start c) = true /\ forallb is_closed_at (course_keys c) = true /\
+    stops || lengthens = true.
+  Proof.
+    generalize (describes_checked _ _ right). unfold check_course. now rewrite !andb_true_iff.
+  Qed.
 
   Lemma start_is_listed h : In h (support (course_start c)) -> is_listed (state_of h) = true.
   Proof. revert h. apply forallb_forall, course_conditions. Qed.
@@ -158,12 +171,15 @@ Section Course.
   Lemma transient_is_listed s : is_transient s = true -> is_listed s = true.
   Proof. unfold is_transient, is_listed, read_off. now destruct (look_up _ s). Qed.
 
-  Lemma yield_at f n s : f ∅ == 0 -> stops = true \/ (exists w, f = sum_over w) -> is_listed s = true ->
-    course_yield f (S n) s == expect (exits_from s) (fun k => f (only k)) + expect (steps_from s) (course_yield f n).
+  Lemma yield_at f n s : f ∅ == 0 -> stops = true \/ (exists w, f = sum_over w) ->
+    is_listed s = true ->
+    course_yield f (S n) s ==
+      expect (exits_from s) (fun k => f (only k)) + expect (steps_from s) (course_yield f n).
   Proof.
     intros Z Kind (I & B & X)%(describes_states _ _ right). apply yield_step; auto. intros k K.
     destruct course_conditions as (_ & _ & Apart). destruct stops eqn:Stops.
-    - left. apply (proj1 (forallb_forall _ _) Stops) in I. now destruct (steps_from s), (exits_from s).
+    - left. apply (proj1 (forallb_forall _ _) Stops) in I.
+      now destruct (steps_from s), (exits_from s).
     - right. apply andb_prop in Apart as [D%negb_true_iff Longer]. rewrite forallb_forall in Longer.
       apply Longer in I. rewrite forallb_forall in I. apply I, Nat.ltb_lt in K. now destruct Kind.
   Qed.
@@ -188,7 +204,8 @@ Section Course.
     forall h, is_listed (state_of h) = true -> course_yield (fun a => indicator (crowded a)) n h == 0.
   Proof.
     intros Stops. set (f a := indicator (crowded a)).
-    assert (Head : forall n head older, course_yield f n (head, older) == course_yield f n (head, [])).
+    assert (Head : forall n head older, course_yield f n (head, older) ==
+      course_yield f n (head, [])).
     { intros k head older. unfold course_yield. rewrite yield_extend. apply yield_ext. intros a.
       unfold f, crowded, exceeds. now rewrite sum_over_extend. }
     induction n as [|n IH]; intros [head older] L; [easy|].
@@ -200,15 +217,19 @@ Section Course.
   Proof.
     intros C. apply at_most_one. unfold crowded, sum_over, size in *.
     destruct (members a) as [|h [|k l]]; auto. apply not_true_iff_false in C as []. apply exceeds_iff.
-    generalize (expect_nonnegative (each l) (fun _ => 1) (each_nonnegative l) (fun _ _ => proj2 (indicator_bounds false))). simpl. lra.
+    generalize (expect_nonnegative (each l) (fun _ => 1) (each_nonnegative l)
+      (fun _ _ => proj2 (indicator_bounds false))). simpl. lra.
   Qed.
 
   (** So every query is a constant and a sum. *)
   Lemma query_as_sum n f : stops = true -> is_dist input ->
-    expect (input >>= eval n p) f == f ∅ + expect (input >>= eval n p) (sum_over (fun h => f (only h) - f ∅)).
+    expect (input >>= eval n p) f ==
+      f ∅ + expect (input >>= eval n p) (sum_over (fun h => f (only h) - f ∅)).
   Proof.
-    intros Stops D. assert (Law : is_dist (input >>= eval n p)) by (apply bind_is_dist; auto with lawful).
-    rewrite <- (expect_const _ (f ∅) Law) at 1. rewrite <- expect_plus. apply (surely _ crowded); [apply Law | |].
+    intros Stops D. assert (Law : is_dist (input >>= eval n p))
+      by (apply bind_is_dist; auto with lawful).
+    rewrite <- (expect_const _ (f ∅) Law) at 1. rewrite <- expect_plus.
+    apply (surely _ crowded); [apply Law | |].
     - unfold prob. rewrite (describes_program _ _ right), expect_zero; try easy.
       intros h I%start_is_listed. now apply never_crowded.
     - intros a [->|[h ->]]%not_crowded; [|rewrite sum_over_only]; unfold sum_over; simpl; ring.
@@ -217,7 +238,8 @@ End Course.
 
 (** * Building a course *)
 
-Fixpoint examine (body exit : program) (listing : list walk_state) : option (list (history * examined)) :=
+Fixpoint examine (body exit : program) (listing : list walk_state) :
+  option (list (history * examined)) :=
   match listing with
   | [] => Some []
   | s :: others =>
@@ -225,7 +247,8 @@ Fixpoint examine (body exit : program) (listing : list walk_state) : option (lis
       do rest <- examine body exit others; Some ((stage s, Build_examined s steps exits) :: rest)
   end.
 
-Definition course_of (p : program) (input : dist set) (m : memory) (listing : list walk_state) : option course :=
+Definition course_of (p : program) (input : dist set) (m : memory) (listing : list walk_state) :
+  option course :=
   do w <- parts_of (opened p);
   let enter := in_order (before_star w) in
   let exit := in_order (after_star w) in
@@ -250,8 +273,8 @@ Proof.
   unfold course_of. intros N. destruct (parts_of _) as [w|] eqn:W; [|easy]. apply parts_of_sound in W.
   destruct (_ || _) eqn:Stars; [easy|]. apply orb_false_iff in Stars as [[E B]%orb_false_iff X].
   destruct (gather _ _) as [start|] eqn:G; [|easy]. apply gather_some in G as [-> Enter].
-  destruct (examine _ _ _) as [entries|] eqn:Ex; [|easy]. destruct (check_course _) eqn:C; intros [= <-].
-  split; auto. split; auto; cbn [course_start].
+  destruct (examine _ _ _) as [entries|] eqn:Ex; [|easy].
+  destruct (check_course _) eqn:C; intros [= <-]. split; auto. split; auto; cbn [course_start].
   - intros s. unfold is_listed, steps_from, exits_from, read_off. cbn [course_table].
     destruct (look_up _ s) eqn:L; [|easy]. apply look_up_listed in L. intros _.
     split; [apply (in_map fst _ _ L) | eapply examine_sound; eauto].
@@ -259,8 +282,9 @@ Proof.
   - intros n f Z. rewrite expect_bind, expect_spread. apply expect_ext_on.
     intros a [_ R]%Enter%results_sound; auto.
     rewrite <- expect_opened, W, expect_in_order, (without_stars n) by easy.
-    rewrite <- (R (fun b => expect (unroll n (eval O (under_star w)) b) (harvest (in_order (after_star w)) f))).
-    + apply expect_ext. intros b. cbn [in_order fold_right eval]. fold (in_order (after_star w)). unfold seq.
-      now rewrite expect_bind, (without_stars n _ B), (without_stars n _ X).
+    rewrite <- (R (fun b => expect (unroll n (eval O (under_star w)) b)
+      (harvest (in_order (after_star w)) f))).
+    + apply expect_ext. intros b. cbn [in_order fold_right eval]. fold (in_order (after_star w)).
+      unfold seq. now rewrite expect_bind, (without_stars n _ B), (without_stars n _ X).
     + unfold harvest. now rewrite !lawful_on_empty by auto with lawful.
 Qed.

@@ -17,7 +17,8 @@ Proof.
   repeat split; auto; [apply (in_map fst _ _ I)|]. intros f F.
   apply in_split in I as (l & m & ->). apply Forall_app in N as [Nl Nm%Forall_inv_tail].
   rewrite expect_app. cbn [expect].
-  generalize (expect_nonnegative l f Nl (fun b _ => F b)) (expect_nonnegative m f Nm (fun b _ => F b)). lra.
+  generalize (expect_nonnegative l f Nl (fun b _ => F b))
+    (expect_nonnegative m f Nm (fun b _ => F b)). lra.
 Qed.
 
 Lemma least_positive {A} (f : A -> Q) l : exists δ, 0 < δ /\ forall a, In a l -> 0 < f a -> δ <= f a.
@@ -37,7 +38,8 @@ Section Endless.
   Variables (c : course) (unit : packet -> Q).
 
   Definition descends_from_state (s : history) : bool :=
-    may (steps_from c s) (fun h => let r := rank_at c (state_of c h) in N.ltb 0 r && N.ltb r (rank_at c s)).
+    may (steps_from c s) (fun h => let r := rank_at c (state_of c h) in N.ltb 0 r &&
+    N.ltb r (rank_at c s)).
 
   Definition leads_on (s : history) : bool :=
     if is_transient c s then N.eqb (rank_at c s) 0 || descends_from_state s
@@ -45,7 +47,8 @@ Section Endless.
          (descends_from_state s || may (exits_from c s) (fun h => exceeds 0 (unit (fst h)))).
 
   Definition check_endless : bool :=
-    may (course_start c) (fun h => N.ltb 0 (rank_at c (state_of c h))) && forallb leads_on (course_keys c).
+    may (course_start c) (fun h => N.ltb 0 (rank_at c (state_of c h))) &&
+    forallb leads_on (course_keys c).
 
   Context {p : program} {input : dist set}.
   Hypothesis right : describes c p input.
@@ -72,7 +75,8 @@ Section Endless.
   Qed.
 
   Lemma descent s : is_listed c s = true -> descends_from_state s = true ->
-    exists t r, is_listed c t = true /\ (trap s -> trap t) /\ (0 < rank_at c t < rank_at c s)%N /\ 0 < r /\
+    exists t r, is_listed c t = true /\ (trap s -> trap t) /\ (0 < rank_at c t < rank_at c s)%N /\
+    0 < r /\
       forall n, r * V n t <= V (S n) s.
   Proof.
     intros L D. destruct (endless_at s L) as (_ & B & _ & Now & Step).
@@ -84,7 +88,8 @@ Section Endless.
 
   Lemma trap_gives k : forall s, trap s -> (N.to_nat (rank_at c s) < k)%nat -> 0 < V k s.
   Proof.
-    induction k as [|k IH]; intros s T Rank; [easy|]. destruct (endless_at s (proj1 T)) as (On & B & X & _ & Step).
+    induction k as [|k IH]; intros s T Rank; [easy|].
+    destruct (endless_at s (proj1 T)) as (On & B & X & _ & Step).
     unfold leads_on in On. rewrite (proj2 T) in On. apply andb_prop in On as [_ [D|Out]%orb_prop].
     - apply descent in D as (t & r & _ & Next & Less & R & Bound); [|apply T].
       generalize (IH t (Next T) ltac:(lia)) (Bound k). nra.
@@ -95,16 +100,19 @@ Section Endless.
   Qed.
 
   (** What every trap earns in n steps, it earns again after any j steps. *)
-  Lemma trap_earns_again b n : (forall t, trap t -> b <= V n t) -> forall j s, trap s -> V j s + b <= V (j + n) s.
+  Lemma trap_earns_again b n : (forall t, trap t -> b <= V n t) -> forall j s, trap s ->
+    V j s + b <= V (j + n) s.
   Proof.
-    intros Earns. induction j as [|j IH]; intros s T; [generalize (Earns s T); change (V O s) with 0; simpl; lra|].
+    intros Earns. induction j as [|j IH]; intros s T;
+      [generalize (Earns s T); change (V O s) with 0; simpl; lra|].
     destruct (endless_at s (proj1 T)) as (On & B & _ & _ & Step). unfold leads_on in On.
-    rewrite (proj2 T) in On. apply andb_prop in On as [Keeps%Qeq_bool_iff _]. rewrite weigh_expect in Keeps.
-    cbn [Nat.add]. rewrite !Step.
+    rewrite (proj2 T) in On. apply andb_prop in On as [Keeps%Qeq_bool_iff _].
+    rewrite weigh_expect in Keeps. cbn [Nat.add]. rewrite !Step.
     enough (expect (steps_from c s) (fun h => V j (state_of c h) + b) <=
             expect (steps_from c s) (fun h => V (j + n) (state_of c h))) as Le.
     { rewrite expect_plus, (expect_const _ b) in Le by easy. lra. }
-    apply expect_le_on; auto. intros h [L Stays]%(closed_at c right s); [|apply T]. apply IH. split; auto. apply Stays, T.
+    apply expect_le_on; auto. intros h [L Stays]%(closed_at c right s); [|apply T]. apply IH.
+    split; auto. apply Stays, T.
   Qed.
 
   Lemma trap_diverges s : trap s -> diverges (fun n => V n s).
@@ -115,7 +123,8 @@ Section Endless.
     assert (Rounds : forall m t, trap t -> of_nat m * δ <= V (m * k) t).
     { induction m as [|m IH]; intros t T; [change (0 * δ <= 0); lra|].
       destruct (describes_states c _ _ right t (proj1 T)) as [I _]. rewrite of_nat_succ.
-      generalize (trap_earns_again _ _ IH k t T) (Least t I (Gives k (le_n k) t I T)). cbn [Nat.mul]. lra. }
+      generalize (trap_earns_again _ _ IH k t T) (Least t I (Gives k (le_n k) t I T)).
+      cbn [Nat.mul]. lra. }
     intros T bound. destruct (archimedean bound δ D) as [m Large]. exists (m * k)%nat.
     intros n L. generalize (Large m (le_n m)) (Rounds m s T) (count_grows _ _ s L). lra.
   Qed.
@@ -123,8 +132,10 @@ Section Endless.
   Lemma ranked_diverges k : forall s, is_listed c s = true -> (0 < N.to_nat (rank_at c s) < k)%nat ->
     diverges (fun n => V n s).
   Proof.
-    induction k as [|k IH]; intros s L Rank; [lia|]. destruct (endless_at s L) as [On _]. unfold leads_on in On.
-    destruct (is_transient c s) eqn:T; [|now apply trap_diverges]. apply orb_prop in On as [Z%N.eqb_eq|D]; [lia|].
+    induction k as [|k IH]; intros s L Rank; [lia|]. destruct (endless_at s L) as [On _].
+    unfold leads_on in On.
+    destruct (is_transient c s) eqn:T; [|now apply trap_diverges].
+    apply orb_prop in On as [Z%N.eqb_eq|D]; [lia|].
     apply descent in D as (t & r & Next & _ & Less & R & Bound); auto. intros bound.
     apply eventually_next, (diverges_above (fun n => V n t) _ r R); auto. apply IH; auto. lia.
   Qed.
@@ -135,11 +146,15 @@ Section Endless.
     intros N W. destruct (andb_prop _ _ endless) as [Start _].
     apply may_bound in Start as (h & r & I & Pos%N.ltb_lt & R & Bound); [|apply right].
     apply (diverges_above (fun n => V n (state_of c h)) _ r R).
-    - apply (ranked_diverges (S (N.to_nat (rank_at c (state_of c h))))); [now apply (start_is_listed c right) | lia].
+    - apply (ranked_diverges (S (N.to_nat (rank_at c (state_of c h)))));
+        [now apply (start_is_listed c right) | lia].
     - intros n. apply Qle_trans with (expect (input >>= eval n p) (sum_over (fun h => unit (fst h)))).
-      + rewrite (describes_program c _ _ right) by easy. eapply Qle_trans, (Bound (V (S n)) (count_nonnegative _)).
-        unfold V at 2. rewrite gain_by_head. generalize (count_grows n (S n) (state_of c h) ltac:(lia)). unfold V. nra.
-      + rewrite !expect_bind. apply expect_le_on; auto. intros a _. apply expect_le; [apply lawful_eval|].
+      + rewrite (describes_program c _ _ right) by easy.
+        eapply Qle_trans, (Bound (V (S n)) (count_nonnegative _)).
+        unfold V at 2. rewrite gain_by_head.
+        generalize (count_grows n (S n) (state_of c h) ltac:(lia)). unfold V. nra.
+      + rewrite !expect_bind. apply expect_le_on; auto. intros a _.
+        apply expect_le; [apply lawful_eval|].
         intros b. apply expect_le_on; auto using each_nonnegative.
   Qed.
 End Endless.

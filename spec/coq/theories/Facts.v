@@ -28,7 +28,8 @@ Definition direction_is_true (s : comparison_claim) (p q : program) (holds : opt
   let covered a := per_packet s = true -> exists h, a = only h in
   match holds with
   | Some true => forall a, covered a -> below_in (compared_scope s) p q a
-  | Some false => exists a, covered a /\ ~ below_in {| longest := None; ignored := ignored (compared_scope s) |} p q a
+  | Some false => exists a, covered a /\
+      ~ below_in {| longest := None; ignored := ignored (compared_scope s) |} p q a
   | None => True
   end.
 
@@ -65,7 +66,8 @@ Inductive grounds :=
 
 (** * The checker *)
 
-Definition check_evidence (s : comparison_claim) hint p q (holds : option bool) (e : evidence) : bool :=
+Definition check_evidence (s : comparison_claim) hint p q (holds : option bool) (e : evidence) :
+  bool :=
   let max_len := longest (compared_scope s) in
   is_empty (ignored (compared_scope s)) &&
   match holds, e with
@@ -73,11 +75,13 @@ Definition check_evidence (s : comparison_claim) hint p q (holds : option bool) 
       if per_packet s then check_packets_below fresh max_len hint p q moves
       else check_program_below fresh max_len hint p q (moves (deciding_for fresh p q))
   | Some false, ByRefutation a generators =>
-      (negb (per_packet s) || Nat.eqb (size a) 1) && check_program_not_below max_len hint p q a generators
+      (negb (per_packet s) || Nat.eqb (size a) 1) &&
+      check_program_not_below max_len hint p q a generators
   | _, _ => false
   end.
 
-Definition check_direction (s : comparison_claim) fuel p q (holds : option bool) (why : option order_argument) : bool :=
+Definition check_direction (s : comparison_claim) fuel p q (holds : option bool)
+  (why : option order_argument) : bool :=
   match holds, why with
   | Some holds, Some why =>
       match check_argument fuel (per_packet s) (compared_scope s) p q why with
@@ -92,7 +96,8 @@ Definition check_fact (s : fact) (why : grounds) : bool :=
   match s, why with
   | SOrder mu nu holds, POrder proof => check_order mu nu holds proof
   | SEval p a depth max_len result, PLoops (Chains hint) => check_eval max_len depth hint p a result
-  | SEval p a None None result, PLoops (ChainsUpTo fuel max_len hint) => check_bounded fuel max_len hint p a result
+  | SEval p a None None result, PLoops (ChainsUpTo fuel max_len hint) =>
+      check_bounded fuel max_len hint p a result
   | SCompare s, PArguments fuel below above =>
       check_direction s fuel (left_program s) (right_program s) (left_below s) below &&
       check_direction s fuel (right_program s) (left_program s) (right_below s) above
@@ -114,11 +119,12 @@ Lemma check_evidence_sound s hint p q holds e :
   check_evidence s hint p q holds e = true -> direction_is_true s p q holds.
 Proof.
   unfold check_evidence, direction_is_true. destruct (compared_scope s) as [L [|]]; [|easy].
-  cbn [longest ignored is_empty andb]. destruct holds as [[|]|], e as [fresh moves|a generators]; try easy.
+  cbn [longest ignored is_empty andb]. destruct holds as [[|]|], e as [fresh moves|a generators];
+    try easy.
   - intros C a One. apply limit_below_iff. destruct (per_packet s); [|eapply program_below_sound, C].
     destruct (One eq_refl) as [h ->]. eapply packets_below_sound, C.
-  - intros [One C%program_not_below_sound]%andb_prop. exists a. rewrite limit_below_iff in C. split; [|exact C].
-    intros Single. rewrite Single in One. apply Nat.eqb_eq in One.
+  - intros [One C%program_not_below_sound]%andb_prop. exists a. rewrite limit_below_iff in C.
+    split; [|exact C]. intros Single. rewrite Single in One. apply Nat.eqb_eq in One.
     destruct (at_most_one a) as [->|]; auto; now rewrite ?One.
 Qed.
 
@@ -133,7 +139,8 @@ Qed.
 Lemma limit_is_true L p a result : is_limit (fun n => push (clip L) (eval n p a)) result ->
   is_true_fact (SEval p a None L result).
 Proof.
-  split; [|now apply limit_is_supremum]. apply limit_converges; auto. intros n. apply push_is_dist, lawful_eval.
+  split; [|now apply limit_is_supremum]. apply limit_converges; auto. intros n.
+  apply push_is_dist, lawful_eval.
 Qed.
 
 Lemma check_fact_sound s why : check_fact s why = true -> is_true_fact s.
@@ -143,8 +150,8 @@ Proof.
   - apply check_order_sound.
   - destruct loops.
     + destruct depth, max_len; intros C%check_eval_sound; try exact C; now apply limit_is_true.
-    + destruct depth, max_len; try discriminate. intros C%bounded_sound. eapply limit_is_true, is_limit_same, C.
-      intros n. symmetry. apply push_clip_none.
+    + destruct depth, max_len; try discriminate. intros C%bounded_sound.
+      eapply limit_is_true, is_limit_same, C. intros n. symmetry. apply push_clip_none.
   - now intros [Below%check_direction_sound Above%check_direction_sound]%andb_prop.
   - now intros [Below%check_evidence_sound Above%check_evidence_sound]%andb_prop.
   - apply check_census_sound.

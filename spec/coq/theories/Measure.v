@@ -24,14 +24,17 @@ Definition sight_of (histories : list history) : sight := SeesShort (list_max (m
     evaluated up to that length. *)
 Inductive loop_proof := Chains (hint : hints) | ChainsUpTo (fuel longest_output : nat) (hint : hints).
 
-Definition evaluate (max_len depth : option nat) (loops : loop_proof) (p : program) (a : set) : option (dist set) :=
+Definition evaluate (max_len depth : option nat) (loops : loop_proof) (p : program) (a : set) :
+  option (dist set) :=
   match loops, max_len, depth with
   | ChainsUpTo fuel k hint, None, None =>
-      do mu <- certify (Some k) None hint p a; if check_bounded fuel k hint p a mu then Some mu else None
+      do mu <- certify (Some k) None hint p a;
+      if check_bounded fuel k hint p a mu then Some mu else None
   | (Chains hint | ChainsUpTo _ _ hint), _, _ => certify max_len depth hint p a
   end.
 
-Definition law_in_sight (s : sight) depth max_len (loops : loop_proof) p (input : dist set) : option (dist set) :=
+Definition law_in_sight (s : sight) depth max_len (loops : loop_proof) p (input : dist set) :
+  option (dist set) :=
   option_map compact (gather input
     match s, max_len with
     | SeesHeads, None => fun a => evaluate None depth loops (replace_dup (Filter Skip) p) (heads_of a)
@@ -46,41 +49,51 @@ Proof.
   destruct depth as [n|].
   - destruct (certify_approximant L n hint p a) as (nu & -> & Same). intros [= <-]. cbn [attains].
     now rewrite (Same f), expect_push.
-  - intros C%certify_limit. apply (limit_of_any_query _ _ f) in C; [|intros; apply push_is_dist, lawful_eval].
+  - intros C%certify_limit.
+    apply (limit_of_any_query _ _ f) in C; [|intros; apply push_is_dist, lawful_eval].
     apply (attains_ext None _ _ _ _ C); [|easy]. intros n. now rewrite expect_push.
 Qed.
 
 Lemma evaluate_attains L depth loops p a mu f : evaluate L depth loops p a = Some mu ->
   attains depth (fun n => expect (eval n p a) (fun b => f (clip L b))) (expect mu f).
 Proof.
-  destruct loops, L, depth; try apply certify_attains. cbn [evaluate]. destruct (certify _ _ _ _ _); [|easy].
-  destruct (check_bounded _ _ _ _ _ _) eqn:C; intros [= <-].
+  destruct loops, L, depth; try apply certify_attains. cbn [evaluate].
+  destruct (certify _ _ _ _ _); [|easy]. destruct (check_bounded _ _ _ _ _ _) eqn:C; intros [= <-].
   apply bounded_sound, (limit_of_any_query _ _ f) in C; [|intros; apply lawful_eval].
-  apply (attains_ext None _ _ _ _ C); [|easy]. intros n. apply expect_ext. intros b. now rewrite clip_none.
+  apply (attains_ext None _ _ _ _ C); [|easy]. intros n. apply expect_ext. intros b.
+  now rewrite clip_none.
 Qed.
 
-Lemma clip_twice k L a : clip (Some k) (clip L a) = clip (Some match L with Some l => Nat.min k l | None => k end) a.
+Lemma clip_twice k L a :
+  clip (Some k) (clip L a) = clip (Some match L with Some l => Nat.min k l | None => k end) a.
 Proof.
-  destruct L as [l|]; [|now rewrite clip_none]. apply set_ext. intros h. unfold clip, fits. rewrite !mem_select.
-  apply eq_true_iff_eq. rewrite !andb_true_iff, !Nat.leb_le. intuition lia.
+  destruct L as [l|]; [|now rewrite clip_none]. apply set_ext. intros h. unfold clip, fits.
+  rewrite !mem_select. apply eq_true_iff_eq. rewrite !andb_true_iff, !Nat.leb_le. intuition lia.
 Qed.
 
-Lemma law_in_sight_sound s depth L loops p input mu f : law_in_sight s depth L loops p input = Some mu -> sees s f ->
+Lemma law_in_sight_sound s depth L loops p input mu f :
+  law_in_sight s depth L loops p input = Some mu -> sees s f ->
   attains depth (fun n => expect (output_law L p input n) f) (expect mu f).
 Proof.
   unfold law_in_sight, output_law. destruct (gather _ _) eqn:G; intros [= <-] Sees.
   apply gather_some in G as [-> All].
-  eapply attains_ext; [apply (attains_expect depth input (fun n a => expect (eval n p a) (fun b => f (clip L b)))) | |];
-    [|intros n; now rewrite expect_push, expect_bind | rewrite (compact_same _ f); apply expect_spread].
+  eapply attains_ext;
+    [apply (attains_expect depth input (fun n a => expect (eval n p a) (fun b => f (clip L b)))) | |];
+    [|intros n; now rewrite expect_push, expect_bind |
+      rewrite (compact_same _ f); apply expect_spread].
   intros a C%All.
-  destruct s, L; apply (evaluate_attains _ _ _ _ _ _ f) in C; auto; apply (attains_ext _ _ _ _ _ C); try easy; intros m.
+  destruct s, L; apply (evaluate_attains _ _ _ _ _ _ f) in C; auto; apply (attains_ext _ _ _ _ _ C);
+    try easy; intros m.
   1: rewrite (ignores_tails m p a _).
-  all: apply expect_ext; intros b; rewrite <- (Sees (clip _ b)) at 1; cbn [in_sight]; now rewrite ?clip_twice, ?clip_none.
+  all: apply expect_ext; intros b; rewrite <- (Sees (clip _ b)) at 1; cbn [in_sight];
+    now rewrite ?clip_twice, ?clip_none.
 Qed.
 
-Lemma inter_in_sight l k a : (list_max (map len l) <= k)%nat -> clip (Some k) a ∩ of_list l = a ∩ of_list l.
+Lemma inter_in_sight l k a : (list_max (map len l) <= k)%nat ->
+  clip (Some k) a ∩ of_list l = a ∩ of_list l.
 Proof.
-  rewrite list_max_le, Forall_map, Forall_forall. intros Short. apply set_ext. intros h. unfold clip, fits.
+  rewrite list_max_le, Forall_map, Forall_forall. intros Short. apply set_ext. intros h.
+  unfold clip, fits.
   autorewrite with membership. destruct (listed h l) eqn:I; [|now rewrite !andb_false_r].
   apply listed_iff, Short, Nat.leb_le in I. now rewrite I, !andb_true_r.
 Qed.
@@ -107,14 +120,16 @@ Record measure := {
   measure_seen : measure_view
 }.
 
-Definition marginal_of (fields : list field) : set -> set := image (fun h => (project fields (fst h), [])).
+Definition marginal_of (fields : list field) : set -> set :=
+  image (fun h => (project fields (fst h), [])).
 
 (** [result] is the law of [g] of the output if it gives the expectation of every function. *)
 Definition measure_is_true (s : measure) : Prop :=
   let mean f := attains (measure_depth s)
     (fun n => expect (output_law (measure_max_len s) (measure_program s) (measure_input s) n) f) in
   let is_law g result := forall f, mean (fun a => f (g a)) (expect result f) in
-  let are_masses event basis := Forall2 (fun b => mean (fun a => indicator (event b a))) (subsets basis) in
+  let are_masses event basis :=
+    Forall2 (fun b => mean (fun a => indicator (event b a))) (subsets basis) in
   match measure_seen s with
   | WholeLaw result => is_law (fun a => a) result
   | Restricted b result => is_law (fun a => a ∩ b) result
@@ -153,10 +168,13 @@ Definition check_measure (s : measure) (loops : loop_proof) : bool :=
 Lemma check_measure_sound s loops : check_measure s loops = true -> measure_is_true s.
 Proof.
   intros [_ C]%andb_prop. destruct (law_in_sight _ _ _ _ _ _) as [mu|] eqn:Law; [|easy].
-  pose proof (fun f => law_in_sight_sound _ _ _ _ _ _ _ f Law) as Mean. clear Law. unfold measure_is_true.
-  destruct (measure_seen s) as [result|b result|fields result|basis scott cantor]; cbn [check_view view_sight] in *.
+  pose proof (fun f => law_in_sight_sound _ _ _ _ _ _ _ f Law) as Mean. clear Law.
+  unfold measure_is_true.
+  destruct (measure_seen s) as [result|b result|fields result|basis scott cantor];
+    cbn [check_view view_sight] in *.
   1-3: apply andb_prop in C as [_ Same%same_measure_sound]; intros f;
-    (eapply attains_ext; [apply Mean | reflexivity | now rewrite (Same f), expect_relabel]); intros a; cbn [in_sight sight_of].
+    (eapply attains_ext; [apply Mean | reflexivity | now rewrite (Same f), expect_relabel]);
+      intros a; cbn [in_sight sight_of].
   - easy.
   - now rewrite <- (of_members b) at 2 3; rewrite inter_in_sight.
   - unfold marginal_of, heads_of. now rewrite image_image.

@@ -76,8 +76,8 @@ Definition sight_covers (wide narrow : sight) : bool :=
 
 Lemma match_of_heads t a : has_match (holds t) (heads_of a) = has_match (holds t) a.
 Proof.
-  apply eq_true_iff_eq. unfold has_match, heads_of. rewrite !existsb_exists. setoid_rewrite <- mem_iff.
-  setoid_rewrite mem_image. split.
+  apply eq_true_iff_eq. unfold has_match, heads_of. rewrite !existsb_exists.
+  setoid_rewrite <- mem_iff. setoid_rewrite mem_image. split.
   - intros (k & (h & <- & I) & T). exists h. now rewrite (holds_head t h (fst h, [])).
   - intros (h & I & T). exists (fst h, []). rewrite (holds_head t _ h); eauto.
 Qed.
@@ -96,7 +96,8 @@ Qed.
 (** The value on a set of one history depends only on its head. *)
 Fixpoint is_by_head (q : query) : bool :=
   match q with
-  | QNonEmpty | QExists _ | QForall _ | QSum (WOne | WMatches _) | QAverage (WOne | WMatches _) => true
+  | QNonEmpty | QExists _ | QForall _ | QSum (WOne | WMatches _) | QAverage (WOne | WMatches _) =>
+      true
   | QIs q _ _ => is_by_head q
   | _ => false
   end.
@@ -119,7 +120,8 @@ Lemma by_head_sound q : is_by_head q = true -> by_head_only (fun h => query_of q
 Proof.
   induction q as [| |w|w|t|t|q IH]; try easy; intros B h; rewrite ?sum_on_one, ?average_on_one.
   1-2: destruct w; try easy; cbn [weight_of]; now rewrite (holds_head t h (fst h, [])).
-  1-2: cbn [query_of has_match only add insert members empty existsb holds]; now rewrite (holds_head t h (fst h, [])).
+  1-2: cbn [query_of has_match only add insert members empty existsb holds];
+    now rewrite (holds_head t h (fst h, [])).
   cbn [query_of]. now rewrite (IH B h).
 Qed.
 
@@ -137,7 +139,8 @@ Qed.
 
 Lemma path_length_shifts : shifts HeadPairParity (weight_of WPathLength).
 Proof.
-  intros older. assert (exists j, length older = length (remembered HeadPairParity older) + 2 * j)%nat as [j J].
+  intros older. assert
+    (exists j, length older = length (remembered HeadPairParity older) + 2 * j)%nat as [j J].
   { destruct older as [|last rest]; [now exists O|]. cbn [remembered]. destruct (Nat.even _) eqn:Even.
     - apply Nat.even_spec in Even as [j J]. exists j. simpl. lia.
     - apply (f_equal negb), Nat.odd_spec in Even as [j J]. exists j. simpl. lia. }
@@ -145,13 +148,17 @@ Proof.
   rewrite Nat.add_assoc, (Nat.mul_comm 2), Nat.div_add, of_nat_plus by easy. ring.
 Qed.
 
-Lemma memory_suffices_sound m q : memory_suffices m q = true -> countable m (fun h => query_of q (only h)).
+Lemma memory_suffices_sound m q : memory_suffices m q = true ->
+  countable m (fun h => query_of q (only h)).
 Proof.
   intros [B%by_head_sound|Enough]%orb_prop; [now left|].
-  assert (Weights : forall w, match m, w with HeadOnly, _ | HeadPair, WPathLength => false | _, _ => true end = true ->
+  assert (Weights : forall w, match m, w with HeadOnly, _ | HeadPair, WPathLength => false |
+    _, _ => true end = true ->
     countable m (weight_of w)).
-  { intros [|t| |t u|] E; [now left | left; intros h; cbn [weight_of]; now rewrite (holds_head t h (fst h, [])) |..];
-      destruct m; try easy; try (now apply along_countable); right; split; auto using length_shifts, path_length_shifts; easy. }
+  { intros [|t| |t u|] E;
+      [now left | left; intros h; cbn [weight_of]; now rewrite (holds_head t h (fst h, [])) |..];
+      destruct m; try easy; try (now apply along_countable); right; split;
+        auto using length_shifts, path_length_shifts; easy. }
   destruct q; try easy; apply (countable_ext m (weight_of w)); auto using sum_on_one, average_on_one.
 Qed.
 
@@ -161,8 +168,10 @@ Proof.
   destruct w as [|t| |t u|]; cbn [weight_of].
   - easy.
   - rewrite (holds_head t h (fst h, [])) by easy. split; [apply indicator_bounds | lra].
-  - generalize (of_nat_nonnegative (Nat.div2 (len h))). change (of_nat (Nat.div2 (len (fst h, [])))) with 0. lra.
-  - split; [easy|]. apply expect_nonnegative; [apply each_nonnegative | intros; apply indicator_bounds].
-  - unfold len. cbn [snd length]. rewrite !of_nat_succ. generalize (of_nat_nonnegative (length (snd h))).
-    change (of_nat O) with 0. lra.
+  - generalize (of_nat_nonnegative (Nat.div2 (len h))).
+    change (of_nat (Nat.div2 (len (fst h, [])))) with 0. lra.
+  - split; [easy|]. apply expect_nonnegative;
+      [apply each_nonnegative | intros; apply indicator_bounds].
+  - unfold len. cbn [snd length]. rewrite !of_nat_succ.
+    generalize (of_nat_nonnegative (length (snd h))). change (of_nat O) with 0. lra.
 Qed.

@@ -22,14 +22,16 @@ Fixpoint has_star (p : program) : bool :=
 
 Lemma without_stars n p : has_star p = false -> eval n p = eval O p.
 Proof.
-  induction p; try easy; cbn [has_star eval]; try (intros [I J]%orb_false_iff; now rewrite IHp1, IHp2).
+  induction p; try easy; cbn [has_star eval];
+    try (intros [I J]%orb_false_iff; now rewrite IHp1, IHp2).
   intros I. now rewrite IHp.
 Qed.
 
 (** What a part without a star does to [a], unless it can give two histories. *)
 Definition results (p : program) (a : set) : option (dist history) :=
   do mu <- certify None None (fun _ _ _ => None) p a;
-  if forallb (fun b => Nat.leb (size b) 1) (support mu) then Some (spread mu (fun b => each (members b)))
+  if forallb (fun b => Nat.leb (size b) 1) (support mu) then
+    Some (spread mu (fun b => each (members b)))
   else None.
 
 Lemma at_most_one b : Nat.leb (size b) 1 = true -> b = ∅ \/ exists h, b = only h.
@@ -46,8 +48,10 @@ Proof.
   - assert (Same : mu ≡ eval O p a).
     { eapply limit_of_constant, is_limit_same, C. intros n. cbn beta.
       rewrite (without_stars n) by easy. apply push_clip_none. }
-    intros f Z. rewrite <- (Same f), expect_spread. apply expect_ext_on. rewrite forallb_forall in One.
-    intros b [->|[k ->]]%One%at_most_one; [easy|]. symmetry. apply (expect_ret k (fun k => f (only k))).
+    intros f Z. rewrite <- (Same f), expect_spread. apply expect_ext_on.
+    rewrite forallb_forall in One.
+    intros b [->|[k ->]]%One%at_most_one; [easy|]. symmetry.
+    apply (expect_ret k (fun k => f (only k))).
 Qed.
 
 (** * The recurrence *)
@@ -67,7 +71,8 @@ Section Stages.
   Proof.
     intros [_ F]. apply ignores_dropped; [apply lawful_eval|]. intros g.
     generalize (F (fun b => g b - g ∅) (Qplus_opp_r _)).
-    rewrite expect_minus, (expect_const _ (g ∅)), expect_ret by apply lawful_eval. unfold only. simpl. lra.
+    rewrite expect_minus, (expect_const _ (g ∅)), expect_ret by apply lawful_eval. unfold only.
+    simpl. lra.
   Qed.
 
   Lemma harvest_apart w h c : has_dup exit = false -> all_longer (len h) c ->
@@ -85,20 +90,22 @@ Section Stages.
 
   (** The next stage adds to this one if this one has no output, or if [f] is a sum and the later
       outputs are longer. *)
-  Lemma yield_step f n h steps exits : f ∅ == 0 -> follows body (only h) steps -> follows exit (only h) exits ->
+  Lemma yield_step f n h steps exits : f ∅ == 0 -> follows body (only h) steps ->
+    follows exit (only h) exits ->
     (forall k, In k (support steps) ->
        exits = [] \/ (exists w, f = sum_over w) /\ has_dup exit = false /\ (len h < len k)%nat) ->
     yield f (S n) h == expect exits (fun k => f (only k)) + expect steps (yield f n).
   Proof.
-    intros Z [_ Steps] Exits Apart. pose proof (proj2 Exits f Z) as Now. fold (harvest f (only h)) in Now.
-    rewrite <- Now. destruct n as [|n].
+    intros Z [_ Steps] Exits Apart. pose proof (proj2 Exits f Z) as Now.
+    fold (harvest f (only h)) in Now. rewrite <- Now. destruct n as [|n].
     { cbn [yield unroll]. rewrite expect_ret, (expect_zero steps) by easy. ring. }
     cbn [yield]. rewrite expect_unroll. set (U := unroll n (eval O body)).
     assert (Law : lawful U) by (unfold U; auto with lawful).
     specialize (Steps (fun b => expect (U b) (fun c => harvest f (only h ∪ c)) - harvest f (only h))).
     rewrite expect_minus, (expect_const _ (harvest f (only h))) in Steps by apply lawful_eval.
     rewrite (expect_ext_on steps _ (yield f (S n))) in Steps.
-    - rewrite <- Steps; [ring|]. rewrite lawful_on_empty by easy. change (only h ∪ ∅) with (only h). ring.
+    - rewrite <- Steps; [ring|]. rewrite lawful_on_empty by easy. change (only h ∪ ∅) with (only h).
+      ring.
     - intros k [->|([w ->] & D & L)]%Apart; cbn [yield]; fold U.
       + rewrite (expect_ext _ _ _ (fun c => harvest_dropped f h c Exits)), Now. simpl. lra.
       + unfold U at 1. rewrite (stays_longer_unroll (len h) n _ (stays_longer_eval _ O body) _ _
@@ -120,13 +127,16 @@ Section Stages.
     apply expect_ext. intros c. apply ignores_older.
   Qed.
 
-  Lemma sum_over_extend w older a : sum_over w (image (extend older) a) == sum_over (fun k => w (extend older k)) a.
+  Lemma sum_over_extend w older a :
+    sum_over w (image (extend older) a) == sum_over (fun k => w (extend older k)) a.
   Proof. apply sum_over_image. now intros [] [] [= -> ->%app_inv_tail]. Qed.
 
-  Lemma gain_extend w n head older : gain w n (head, older) == gain (fun k => w (extend older k)) n (head, []).
+  Lemma gain_extend w n head older :
+    gain w n (head, older) == gain (fun k => w (extend older k)) n (head, []).
   Proof. unfold gain. rewrite yield_extend. apply yield_ext, sum_over_extend. Qed.
 
-  Lemma gain_linear w u v c n h : (forall k, w k == u k + c * v k) -> gain w n h == gain u n h + c * gain v n h.
+  Lemma gain_linear w u v c n h : (forall k, w k == u k + c * v k) ->
+    gain w n h == gain u n h + c * gain v n h.
   Proof.
     intros W. destruct n as [|n]; cbn [gain yield]; [ring|]. unfold harvest, sum_over.
     do 3 (rewrite <- expect_times, <- expect_plus; apply expect_ext; intros ?). apply W.

@@ -7,7 +7,8 @@ From ProbNetKAT Require Export Dist.
 Section Search.
   Context {K V : Type} `{Ordered K}.
 
-  Inductive search_tree := Tip | Fork (smaller : search_tree) (key : K) (entry : V) (larger : search_tree).
+  Inductive search_tree :=
+    Tip | Fork (smaller : search_tree) (key : K) (entry : V) (larger : search_tree).
 
   Definition on_side (side : comparison) (key : K) (e : K * V) : bool :=
     match cmp (fst e) key, side with Lt, Lt | Gt, Gt => true | _, _ => false end.
@@ -15,7 +16,8 @@ Section Search.
   Fixpoint plant (fuel : nat) (entries : list (K * V)) : search_tree :=
     match fuel, nth_error entries (Nat.div2 (length entries)) with
     | S fuel, Some (key, entry) =>
-        let side s := plant fuel (filter (on_side s key) entries) in Fork (side Lt) key entry (side Gt)
+        let side s := plant fuel (filter (on_side s key) entries) in
+        Fork (side Lt) key entry (side Gt)
     | _, _ => Tip
     end.
 

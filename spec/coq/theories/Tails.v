@@ -41,7 +41,8 @@ Qed.
 Lemma sum_over_image w g a : (forall h k, g h = g k -> h = k) ->
   sum_over w (image g a) == sum_over (fun h => w (g h)) a.
 Proof.
-  intros Inj. unfold image. unfold sum_over at 2. induction (members_distinct a) as [|h l New _ IH]; [easy|].
+  intros Inj. unfold image. unfold sum_over at 2.
+  induction (members_distinct a) as [|h l New _ IH]; [easy|].
   cbn [map of_list fold_right each expect]. rewrite sum_over_add.
   - fold (of_list (map g l)). rewrite IH. unfold each. ring.
   - apply not_true_iff_false. fold (of_list (map g l)). rewrite mem_of_list, listed_iff, in_map_iff.
@@ -102,7 +103,8 @@ Section Commuting.
 
   Lemma commutes_seq P P' R R' : commutes P P' -> commutes R R' -> commutes (seq P R) (seq P' R').
   Proof.
-    intros CP CR a f. unfold seq. rewrite !expect_bind, (CP a _). apply expect_ext. intros b. apply CR.
+    intros CP CR a f. unfold seq. rewrite !expect_bind, (CP a _). apply expect_ext. intros b.
+    apply CR.
   Qed.
 
   Lemma commutes_choice r P P' R R' :
@@ -116,7 +118,8 @@ Section Commuting.
   Hypothesis φ_assign : forall f v a, image (assign f v) (φ a) = φ (image (assign f v) a).
 
   Lemma commutes_replaced n d p :
-    (has_dup p = true -> commutes (eval n Dup) (eval n d)) -> commutes (eval n p) (eval n (replace_dup d p)).
+    (has_dup p = true -> commutes (eval n Dup) (eval n d)) ->
+      commutes (eval n p) (eval n (replace_dup d p)).
   Proof.
     induction p; cbn [has_dup replace_dup]; rewrite ?orb_true_iff; intros D; auto; cbn [eval] in *;
       auto 7 using commutes_par, commutes_seq, commutes_choice, commutes_unroll; intros a g.
@@ -125,7 +128,8 @@ Section Commuting.
   Qed.
 
   Lemma commutes_eval n p :
-    (has_dup p = true -> forall a, image dup (φ a) = φ (image dup a)) -> commutes (eval n p) (eval n p).
+    (has_dup p = true -> forall a, image dup (φ a) = φ (image dup a)) ->
+      commutes (eval n p) (eval n p).
   Proof.
     intros D. replace p with (replace_dup Dup p) at 2 by (clear; induction p; simpl; congruence).
     apply commutes_replaced. intros Has a f. cbn [eval]. now rewrite !expect_ret, D.
@@ -135,7 +139,8 @@ End Commuting.
 Lemma image_select (g : history -> history) keep a : (forall h, keep (g h) = keep h) ->
   image g (select keep a) = select keep (image g a).
 Proof.
-  intros K. apply set_ext. intros k. apply eq_true_iff_eq. rewrite mem_select, andb_true_iff, !mem_image.
+  intros K. apply set_ext. intros k. apply eq_true_iff_eq.
+  rewrite mem_select, andb_true_iff, !mem_image.
   setoid_rewrite mem_select. setoid_rewrite andb_true_iff. split.
   - intros (h & <- & I & J). rewrite K. eauto.
   - intros [(h & <- & I) J]. rewrite K in J. eauto.
@@ -173,7 +178,8 @@ Proof.
   apply commutes_replaced; [apply image_union | | |].
   - intros. symmetry. apply image_select. intros h. now apply holds_head.
   - intros. now apply image_swap.
-  - intros _ a f. cbn [eval eval_predicate]. rewrite !expect_ret. unfold heads_of. now rewrite image_image.
+  - intros _ a f. cbn [eval eval_predicate]. rewrite !expect_ret. unfold heads_of.
+    now rewrite image_image.
 Qed.
 
 Lemma keeps_length (keep : nat -> bool) n p : has_dup p = false ->

@@ -46,7 +46,8 @@ Qed.
 Section Linear.
   Variable depth : option nat.
 
-  Lemma attains_ext x y l m : attains depth x l -> (forall n, y n == x n) -> m == l -> attains depth y m.
+  Lemma attains_ext x y l m : attains depth x l -> (forall n, y n == x n) -> m == l ->
+    attains depth y m.
   Proof.
     intros T X L. destruct depth as [n|]; simpl in *; [now rewrite X, L|].
     intros ε E. apply (eventually_weaken _ _ (T ε E)). intros n. now rewrite X, L.
@@ -75,7 +76,8 @@ Section Linear.
   Lemma attains_minus x y l m :
     attains depth x l -> attains depth y m -> attains depth (fun n => x n - y n) (l - m).
   Proof.
-    intros X Y. apply (attains_ext _ _ _ _ (attains_plus _ _ _ _ X (attains_times (-1) _ _ Y))); intros; ring.
+    intros X Y. apply (attains_ext _ _ _ _ (attains_plus _ _ _ _ X (attains_times (-1) _ _ Y)));
+      intros; ring.
   Qed.
 
   Lemma attains_expect {A} (mu : dist A) g l :
@@ -107,6 +109,7 @@ Proof.
         rewrite !negb_true_iff, <- !not_true_iff_false, !is_subset_iff. intros Out In. apply Out.
         intros h M. auto.
       * intros a I%Inside%is_subset_iff. unfold outside. now rewrite I.
-    + intros a I%negb_false_iff%is_subset_iff%subsets_iff%listed_iff. fold l in I. rewrite I. simpl. ring.
+    + intros a I%negb_false_iff%is_subset_iff%subsets_iff%listed_iff. fold l in I. rewrite I. simpl.
+      ring.
   - symmetry. apply expect_on_support. intros a I. now apply subsets_iff, Inside.
 Qed.

@@ -14,7 +14,8 @@ Proof.
   intros N L (l & m & ->)%in_split P Less. apply Forall_app in N as [Nl Nm%Forall_inv_tail].
   unfold support in L. rewrite map_app in L. rewrite !expect_app. cbn [expect].
   assert (expect l f <= expect l g) by (apply expect_le_on; auto using in_or_app).
-  assert (expect m f <= expect m g) by (apply expect_le_on; simpl in L; auto using in_or_app, in_cons).
+  assert (expect m f <= expect m g)
+    by (apply expect_le_on; simpl in L; auto using in_or_app, in_cons).
   nra.
 Qed.
 
@@ -26,7 +27,8 @@ Section Visits.
   Definition can_leave (s : A) : bool :=
     let stay := weigh (moves s) (fun _ => 1) in
     all_nonnegative (moves s) && Qle_bool stay 1 &&
-    (exceeds stay 1 || existsb (fun e => exceeds 0 (snd e) && N.ltb (rank_of (fst e)) (rank_of s)) (moves s)).
+    (exceeds stay 1 || existsb (fun e => exceeds 0 (snd e) && N.ltb (rank_of (fst e)) (rank_of s))
+      (moves s)).
 
   Hypothesis moves_inside : forall s t, In s rows -> In t (support (moves s)) -> In t rows.
   Hypothesis ranked : forall s, In s rows -> can_leave s = true.
@@ -41,14 +43,17 @@ Section Visits.
     expect (moves s) f <= expect (moves s) g.
   Proof. intros I L. apply expect_le_on; [now apply moves_substochastic | eauto]. Qed.
 
-  Lemma moves_nonnegative s f : In s rows -> (forall t, In t rows -> 0 <= f t) -> 0 <= expect (moves s) f.
+  Lemma moves_nonnegative s f : In s rows -> (forall t, In t rows -> 0 <= f t) ->
+    0 <= expect (moves s) f.
   Proof. intros I L. apply expect_nonnegative; [now apply moves_substochastic | eauto]. Qed.
 
   (** * The time in the rows is finite *)
 
   (** The chance to be in the rows after k steps, and the time spent there until then. *)
-  Fixpoint staying (k : nat) (s : A) : Q := match k with O => 1 | S k => expect (moves s) (staying k) end.
-  Fixpoint time (k : nat) (s : A) : Q := match k with O => 0 | S k => 1 + expect (moves s) (time k) end.
+  Fixpoint staying (k : nat) (s : A) : Q := match k with O => 1 |
+    S k => expect (moves s) (staying k) end.
+  Fixpoint time (k : nat) (s : A) : Q := match k with O => 0 |
+    S k => 1 + expect (moves s) (time k) end.
 
   Lemma staying_at_most_one k : forall s, In s rows -> staying k s <= 1.
   Proof.
@@ -56,12 +61,14 @@ Section Visits.
     eapply Qle_trans; [apply (moves_le s _ (fun _ => 1) I IH) | now apply moves_substochastic].
   Qed.
 
-  Lemma staying_below_one k : forall s, In s rows -> (N.to_nat (rank_of s) < k)%nat -> staying k s < 1.
+  Lemma staying_below_one k : forall s, In s rows -> (N.to_nat (rank_of s) < k)%nat ->
+    staying k s < 1.
   Proof.
     induction k as [|k IH]; intros s I R; [easy|]. cbn [staying].
     destruct (moves_substochastic s I) as [N T].
     destruct (andb_prop _ _ (ranked s I)) as [_ [Out%exceeds_iff|Down%existsb_exists]%orb_prop].
-    - rewrite weigh_expect in Out. generalize (moves_le s _ (fun _ => 1) I (staying_at_most_one k)). lra.
+    - rewrite weigh_expect in Out. generalize (moves_le s _ (fun _ => 1) I (staying_at_most_one k)).
+      lra.
     - destruct Down as ([t p] & J & [P%exceeds_iff Less%N.ltb_lt]%andb_prop). cbn [fst snd] in *.
       eapply Qlt_le_trans, T. apply (expect_lt_on _ _ _ t p); eauto using staying_at_most_one.
       apply IH; [apply (moves_inside s t I (in_map fst _ _ J)) | lia].
@@ -70,13 +77,15 @@ Section Visits.
   Lemma time_step k : forall s, time (S k) s == time k s + staying k s.
   Proof.
     induction k as [|k IH]; intros s; [simpl; rewrite expect_total; ring|].
-    change (1 + expect (moves s) (time (S k)) == 1 + expect (moves s) (time k) + expect (moves s) (staying k)).
+    change (1 + expect (moves s) (time (S k)) == 1 + expect (moves s) (time k) + expect (moves s)
+      (staying k)).
     rewrite (expect_ext _ _ _ IH), expect_plus. ring.
   Qed.
 
   Lemma time_nonnegative k : forall s, In s rows -> 0 <= time k s.
   Proof.
-    induction k as [|k IH]; intros s I; [easy|]. cbn [time]. generalize (moves_nonnegative s _ I IH). lra.
+    induction k as [|k IH]; intros s I; [easy|]. cbn [time].
+    generalize (moves_nonnegative s _ I IH). lra.
   Qed.
 
   (** Some function falls by at least [r] in expectation at each step. *)
@@ -124,18 +133,21 @@ Section Visits.
         rewrite expect_total in First. rewrite !expect_times in Second. rewrite of_nat_succ.
         assert (u (S m) t <= c) by (destruct (moves_substochastic t J); nra).
         generalize (of_nat_nonnegative m). split; nra. }
-    destruct (archimedean (c * z s) ((1 # 2) * ε)) as [M Large]; [lra|]. exists (M + N)%nat. intros n L.
-    destruct (U (n - N)%nat s I) as [_ Rate]. unfold u in Rate.
+    destruct (archimedean (c * z s) ((1 # 2) * ε)) as [M Large]; [lra|]. exists (M + N)%nat.
+    intros n L. destruct (U (n - N)%nat s I) as [_ Rate]. unfold u in Rate.
     replace (n - N + N)%nat with n in Rate by lia. specialize (Large (n - N)%nat ltac:(lia)).
     assert (d n s - η * z s <= (1 # 2) * ε) by (generalize (of_nat_nonnegative (n - N)); nra). lra.
   Qed.
 
   Lemma fades (e d : nat -> A -> Q) :
     (forall n s, In s rows -> d (S n) s == e n s + expect (moves s) (d n)) ->
-    (forall s, In s rows -> tends (fun n => e n s) 0) -> forall s, In s rows -> tends (fun n => d n s) 0.
+    (forall s, In s rows -> tends (fun n => e n s) 0) -> forall s, In s rows ->
+      tends (fun n => d n s) 0.
   Proof.
-    intros Step Small s I ε E. eapply eventually_both; [now apply (fades_above e d Step Small s ε) | |].
-    - apply (fades_above (fun n t => -1 * e n t) (fun n t => -1 * d n t)) with (s := s) (ε := ε); auto.
+    intros Step Small s I ε E.
+    eapply eventually_both; [now apply (fades_above e d Step Small s ε) | |].
+    - apply (fades_above (fun n t => -1 * e n t) (fun n t => -1 * d n t)) with (s := s) (ε := ε);
+        auto.
       + intros n t J. rewrite Step, expect_times by easy. ring.
       + intros t J. apply (attains_times None (-1) _ _ (Small t J)).
     - simpl. intros. lra.
@@ -152,7 +164,8 @@ Section Visits.
     forall s, In s rows -> tends (fun n => V n s) (x s).
   Proof.
     intros Step X s I. assert (Gap : tends (fun n => V n s - x s) 0).
-    { apply (fades (fun _ _ => 0) (fun n t => V n t - x t)); auto; [|intros; apply (attains_const None)].
+    { apply (fades (fun _ _ => 0) (fun n t => V n t - x t)); auto;
+        [|intros; apply (attains_const None)].
       intros n t J. rewrite expect_minus. generalize (Step n t J) (X t J). lra. }
     intros ε E. apply (eventually_weaken _ _ (Gap ε E)). intros. lra.
   Qed.
@@ -168,11 +181,14 @@ Section Visits.
     assert (D : forall s, In s rows -> tends (fun n => d n s) 0).
     { apply (fades (fun n s => r (S n) s - r n s)).
       - intros n s I. unfold d. rewrite expect_minus. generalize (Step n s I) (Step (S n) s I). lra.
-      - intros s I%R. apply (attains_ext None _ _ _ _ (attains_minus None _ _ _ _ (proj2 (tends_next _ _) I) I));
+      - intros s I%R. apply
+          (attains_ext None _ _ _ _ (attains_minus None _ _ _ _ (proj2 (tends_next _ _) I) I));
           intros; ring. }
-    apply (attains_ext None (fun n => expect y (r n) - expect y (d n)) _ (expect y limit - expect y (fun _ => 0))).
+    apply (attains_ext None (fun n => expect y (r n) - expect y (d n)) _
+      (expect y limit - expect y (fun _ => 0))).
     - apply attains_minus; apply attains_expect; simpl; auto.
-    - intros n. unfold d. rewrite expect_minus, (expect_ext_on y (V (S n)) _ (fun s I => Step n s (Inside s I))).
+    - intros n. unfold d.
+      rewrite expect_minus, (expect_ext_on y (V (S n)) _ (fun s I => Step n s (Inside s I))).
       generalize (Flow (V n)). rewrite expect_plus, expect_app, expect_spread. lra.
     - rewrite expect_total. ring.
   Qed.

@@ -43,7 +43,8 @@ let by_input names (s : Model.comparison_claim) fresh couplings =
   let named ((head, _) as h) = (Names.given names head, Model.set_of [ h ]) in
   let alone () = List.map snd (List.sort compare (List.map named (Model.histories_of all))) in
   let inputs = if s.per_packet then alone () else [ all ] in
-  if List.compare_lengths inputs couplings <> 0 then Refusal.bad "each deciding input needs one coupling";
+  if List.compare_lengths inputs couplings <> 0 then
+    Refusal.bad "each deciding input needs one coupling";
   let table = Inputs.of_seq (List.to_seq (List.combine inputs couplings)) in
   fun input -> Option.value (Inputs.find_opt input table) ~default:[]
 
@@ -59,7 +60,8 @@ let evidence names s json : Model.evidence =
 
 let comparison names s json : Model.grounds =
   let get = record [ "loops"; "below"; "above" ] json in
-  PComparison (loops names (get "loops"), evidence names s (get "below"), evidence names s (get "above"))
+  let direction key = evidence names s (get key) in
+  PComparison (loops names (get "loops"), direction "below", direction "above")
 
 (** {1 By an argument for each direction} *)
 
@@ -67,7 +69,8 @@ let rec cases names : Json.t -> Model.case_tree = function
   | `Null -> Leaf
   | json ->
       let get = record [ "field"; "values"; "other" ] json in
-      Split (field names (get "field"), list (pair (value names) (cases names)) (get "values"), cases names (get "other"))
+      Split (field names (get "field"), list (pair (value names) (cases names)) (get "values"),
+        cases names (get "other"))
 
 let node names = pair place (history names)
 let sparse = list (pair place signed)
@@ -75,7 +78,9 @@ let sparse = list (pair place signed)
 let cone names json : Model.cone =
   let state json : Model.cone_state =
     let get = record [ "state"; "rank"; "reach" ] json in
-    { listed_node = node names (get "state"); live_rank = nullable rank (get "rank"); reach = sparse (get "reach") }
+    { listed_node = node names (get "state");
+      live_rank = nullable rank (get "rank");
+      reach = sparse (get "reach") }
   in
   let generator json : Model.generator =
     let get = record [ "sum"; "after" ] json in
@@ -113,4 +118,5 @@ let argument names s json : Model.order_argument =
 
 let arguments names s json : Model.grounds =
   let get = record [ "below"; "above" ] json in
-  PArguments (fuel, nullable (argument names s) (get "below"), nullable (argument names s) (get "above"))
+  let direction key = nullable (argument names s) (get key) in
+  PArguments (fuel, direction "below", direction "above")

@@ -9,7 +9,8 @@ let walk names : Json.t -> Model.walk_state list =
       { stage = history names (get "state");
         stage_visits = nullable amount (get "visits");
         stage_rank = rank (get "rank");
-        stage_outputs = Option.value (nullable amount (get "outputs")) ~default:(Number.rational Q.zero) })
+        stage_outputs = Option.value (nullable amount (get "outputs"))
+          ~default:(Number.rational Q.zero) })
 
 (** {1 A census} *)
 
@@ -131,7 +132,8 @@ let traffic json : Model.traffic =
 
 let figures json : Model.figures =
   let get =
-    record [ "n"; "throughput"; "mean_hops"; "mean_latency"; "max_load"; "max_congestion"; "links" ] json
+    record [ "n"; "throughput"; "mean_hops"; "mean_latency"; "max_load"; "max_congestion";
+      "links" ] json
   in
   { figures_depth = nullable depth (get "n");
     throughput = signed (get "throughput");

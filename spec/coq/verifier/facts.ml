@@ -40,7 +40,8 @@ let grounded names statement proof : Model.fact * Model.grounds =
     | ("arguments", json), SCompare s -> Comparisons.arguments names s json
     | ("walk", json), _ -> PWalk (Counts.walk names json)
     | ("endless", json), _ -> PEndless (Counts.walk names json)
-    | ("comparison", json), SCompare s when kind statement = "compare" -> Comparisons.comparison names s json
+    | ("comparison", json), SCompare s when kind statement = "compare" ->
+        Comparisons.comparison names s json
     | _ -> bad "this kind of proof does not fit the statement" )
 
 (** The statement and the proof of what is a certificate in format 1, well formed or not. *)

@@ -79,7 +79,9 @@ let rec operands : Model.program -> Model.program list = function
 let rec in_halves operator = function
   | [ one ] -> one
   | all ->
-      let half keep = in_halves operator (List.filteri (fun i _ -> keep i (List.length all / 2)) all) in
+      let half keep =
+        in_halves operator (List.filteri (fun i _ -> keep i (List.length all / 2)) all)
+      in
       operator (half ( < )) (half ( >= ))
 
 let rec predicate_of (p : Model.program) : Model.predicate =

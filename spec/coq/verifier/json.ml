@@ -73,11 +73,11 @@ let pair first second : t -> 'a * 'b = function
   | `List [ a; b ] -> (first a, second b)
   | other -> expected "a pair" other
 
+let is_distinct keys = List.compare_lengths (List.sort_uniq compare keys) keys = 0
+
 let entries : t -> (string * t) list = function
   | `Assoc entries ->
-      let keys = List.map fst entries in
-      if List.compare_lengths (List.sort_uniq compare keys) keys <> 0 then
-        bad "an object gives a key twice";
+      if not (is_distinct (List.map fst entries)) then bad "an object gives a key twice";
       entries
   | other -> expected "an object" other
 

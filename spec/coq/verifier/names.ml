@@ -1,4 +1,5 @@
-(** The model's fields, values, variables and theorems are numbers. These tables give each name its own. *)
+(** The model's fields, values, variables and theorems are numbers. These tables give each name its
+    own. *)
 
 open Refusal
 
@@ -11,7 +12,12 @@ type 'key table = {
   mutable next : Model.nat;
 }
 
-type t = { fields : string table; values : value table; variables : string table; theorems : string table }
+type t = {
+  fields : string table;
+  values : value table;
+  variables : string table;
+  theorems : string table;
+}
 
 let number table key =
   match Hashtbl.find_opt table.numbers key with

@@ -8,11 +8,15 @@ let separated by print = pp_print_list ~pp_sep:(fun out () -> fprintf out by) pr
 
 (** A name in ASCII, so that two names never look alike. Other bytes are written as [\xNN]. *)
 let word out text =
-  let char c = if ' ' < c && c <= '~' && c <> '\\' then pp_print_char out c else fprintf out "\\x%02X" (Char.code c) in
+  let char c =
+    if ' ' < c && c <= '~' && c <> '\\' then pp_print_char out c
+    else fprintf out "\\x%02X" (Char.code c)
+  in
   String.iter char text
 
 let field (names : Names.t) out f = word out (Names.key names.fields f)
-let fields names out fs = if fs = [] then fprintf out "no field" else separated ", " (field names) out fs
+let fields names out fs =
+  if fs = [] then fprintf out "no field" else separated ", " (field names) out fs
 let value (names : Names.t) out v = word out (Names.spelling (Names.key names.values v))
 
 let packet names out pk =
@@ -77,7 +81,8 @@ let rec operand names context out (p : Model.program) =
   | Choice _ -> (
       let option out (r, p) = fprintf out "%s: %a" (Q.to_string r) (sub Union) p in
       match options Q.one p with
-      | [ (r, p); (_, q) ] -> at Coin (dprintf "%a@ +[%s] %a" (sub Sequence) p (Q.to_string r) (sub Sequence) q)
+      | [ (r, p); (_, q) ] ->
+          at Coin (dprintf "%a@ +[%s] %a" (sub Sequence) p (Q.to_string r) (sub Sequence) q)
       | all -> fprintf out "@[<hov 2>choose {@ %a }@]" (separated ",@ " option) all)
 
 let program names = operand names Union
@@ -111,7 +116,8 @@ let rec subterm names context out (t : Model.term) =
   | TNot t -> at Primitive (dprintf "!%a" (sub Atom) t)
   | TPar (p, q) -> at Union (dprintf "%a@ & %a" (sub Coin) p (sub Union) q)
   | TSeq (p, q) -> at Sequence (dprintf "%a;@ %a" (sub Primitive) p (sub Sequence) q)
-  | TChoice (r, p, q) -> at Coin (dprintf "%a@ +[%a] %a" (sub Sequence) p (chance names) r (sub Sequence) q)
+  | TChoice (r, p, q) ->
+      at Coin (dprintf "%a@ +[%a] %a" (sub Sequence) p (chance names) r (sub Sequence) q)
   | TStar p -> fprintf out "%a*" (sub Atom) p
   | TUnroll (p, k) -> fprintf out "%a^(%a)" (sub Atom) p natural k
 

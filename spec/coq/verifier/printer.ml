@@ -15,12 +15,10 @@ let within out = Option.iter (fprintf out ", restricted to histories of at most 
 (** {1 Comparisons} *)
 
 let comparison names out (s : Model.comparison_claim) =
+  let input = if s.per_packet then "input of one history" else "input" in
   let direction lower upper = function
-    | Some true ->
-        line out "%s ⊑ %s on every input%s%a" lower upper
-          (if s.per_packet then " of one history" else "")
-          within s.compared_scope.longest
-    | Some false -> line out "%s ⋢ %s on some input%s" lower upper (if s.per_packet then " of one history" else "")
+    | Some true -> line out "%s ⊑ %s on every %s%a" lower upper input within s.compared_scope.longest
+    | Some false -> line out "%s ⋢ %s on some %s" lower upper input
     | None -> line out "nothing is said of %s ⊑ %s" lower upper
   in
   fprintf out "a comparison of two programs";
@@ -33,16 +31,22 @@ let comparison names out (s : Model.comparison_claim) =
 
 (** {1 Counts and views} *)
 
+let heads names out =
+  List.iter (fun (at, count) -> line out "  %a  %a" (packet names) at number count)
+
 let tables names out (t : Model.census_tables) =
-  let heads = List.iter (fun (at, count) -> line out "  %a  %a" (packet names) at number count) in
-  let hop ((older, newer), count) = line out "  %a → %a  %a" (packet names) older (packet names) newer number count in
+  let hop ((older, newer), count) =
+    line out "  %a → %a  %a" (packet names) older (packet names) newer number count
+  in
   line out "heads, by %a:" (fields names) t.table_fields;
-  heads t.head_rows;
+  heads names out t.head_rows;
   line out "adjacent packets:";
   List.iter hop t.hop_rows
 
 let last_factor names out p =
-  match List.rev (Model.opened p) with last :: _ -> labelled names out "its last factor" last | [] -> ()
+  match List.rev (Model.opened p) with
+  | last :: _ -> labelled names out "its last factor" last
+  | [] -> ()
 
 let census names out (s : Model.census) =
   let by (t : Model.census_tables) =
@@ -51,7 +55,7 @@ let census names out (s : Model.census) =
     |> Option.iter (fun rows ->
            last_factor names out s.census_program;
            line out "heads before that factor:";
-           List.iter (fun (at, count) -> line out "  %a  %a" (packet names) at number count) rows)
+           heads names out rows)
   in
   fprintf out "expected counts in the exact limit";
   labelled names out "program" s.census_program;
@@ -119,11 +123,15 @@ let expectations names out (s : Model.expectations) =
 (** {1 Networks} *)
 
 let network names out (s : Model.network) =
-  let figure name out = Option.iter (fprintf out ", %s %a" name number) in
+  let figure name = Option.iter (fprintf out ", %s %a" name number) in
   let link (l : Model.link) (t : Model.traffic) =
-    line out "  %a, port %a → %a: load %a%a%a%a%a" (value names) l.link_from (value names) l.link_port
-      (value names) l.link_to number t.traffic_load (figure "capacity") l.link_capacity
-      (figure "congestion") t.traffic_congestion (figure "delay") l.link_delay (figure "offered") t.traffic_offered
+    let value = value names in
+    line out "  %a, port %a → %a: " value l.link_from value l.link_port value l.link_to;
+    fprintf out "load %a" number t.traffic_load;
+    figure "capacity" l.link_capacity;
+    figure "congestion" t.traffic_congestion;
+    figure "delay" l.link_delay;
+    figure "offered" t.traffic_offered
   in
   let figures (f : Model.figures) =
     let summary name = Option.iter (line out "  %s %a" name number) in
@@ -135,9 +143,11 @@ let network names out (s : Model.network) =
     summary "mean_latency" f.mean_latency;
     Option.iter (fun links -> List.iter2 link links f.figures_links) s.network_links
   in
-  let offers (f : Model.figures) = List.exists (fun t -> t.Model.traffic_offered <> None) f.figures_links in
-  fprintf out "the figures of a network, whose switches are in %a and ports in %a" (field names) s.switch_field
-    (field names) s.port_field;
+  let offers (f : Model.figures) =
+    List.exists (fun t -> t.Model.traffic_offered <> None) f.figures_links
+  in
+  fprintf out "the figures of a network, with switches and ports in the fields %a" (fields names)
+    [ s.switch_field; s.port_field ];
   labelled names out "program" s.network_program;
   if List.exists offers s.network_figures then last_factor names out s.network_program;
   line out "total demand: %a" number s.network_demand;
@@ -171,8 +181,8 @@ let law names out (l : Model.law) =
   in
   let binder out (x, s) = fprintf out "%a: %s" (variable names) x (sort s) in
   let claim label (c : Model.claim) =
-    line out "@[<hov 2>%s%a@ %s %a@]" label (term names) c.claim_left (if c.claim_equal then "==" else "<=")
-      (term names) c.claim_right
+    let sign = if c.claim_equal then "==" else "<=" in
+    line out "@[<hov 2>%s%a@ %s %a@]" label (term names) c.claim_left sign (term names) c.claim_right
   in
   let variables = Terms.variables l in
   if variables <> [] then line out "@[<hov 2>for all %a@]" (separated ",@ " binder) variables;
@@ -183,13 +193,13 @@ let theorem (names : Names.t) out (name, (finding : Model.finding)) =
   let says format = line out ("@[<v 2>%a " ^^ format ^^ "@]") word (Names.key names.theorems name) in
   match finding with
   | Proved l -> says "is true:%a" (law names) l
-  | Refuted l -> says "is false:%a" (law names) l
+  | Refuted l -> says "is false; it is not so that:%a" (law names) l
   | Found s -> says "is %a" (fact names) s
 
 let assertion names out : Model.assertion -> unit = function
   | OneFact s -> fact names out s
   | Theory theorems ->
-      fprintf out "the findings on %d theorems; laws are about all inputs, in the limit" (List.length theorems);
+      fprintf out "findings on theorems; a law is about all inputs, in the limit";
       List.iter (theorem names out) theorems
 
 let certified names out assertions =

@@ -16,6 +16,7 @@ let certificate names json : Model.assertion list * Model.proof_of_assertion lis
     (match (Facts.kind statement, variant proof) with
     | "all", ("all", proofs) ->
         let statements = items (record [ "kind"; "statements" ] statement "statements") in
-        if List.compare_lengths statements (items proofs) <> 0 then Refusal.bad "each statement needs one proof";
+        if List.compare_lengths statements (items proofs) <> 0 then
+          Refusal.bad "each statement needs one proof";
         List.map2 (assertion names) statements (items proofs)
     | _ -> [ assertion names statement proof ])

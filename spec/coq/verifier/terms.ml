@@ -70,8 +70,7 @@ let term names json = table names json (`Int (List.length (items json) - 1))
 
 let substitution names term json : Model.substitution =
   let entries = list (pair (variable names) variant) json in
-  let variables = List.map fst entries in
-  if List.compare_lengths (List.sort_uniq compare variables) variables <> 0 then bad "a variable is given twice";
+  if not (is_distinct (List.map fst entries)) then bad "a variable is given twice";
   let given sort tag read =
     let entry ((x, its_sort), (its_tag, json)) =
       if its_sort <> sort then None

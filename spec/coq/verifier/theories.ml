@@ -4,8 +4,6 @@ open Refusal
 open Json
 open Forms
 
-let is_distinct keys = List.compare_lengths (List.sort_uniq compare keys) keys = 0
-
 let law names json : Model.law =
   let claim json : Model.claim =
     let get = record [ "left"; "right"; "equal" ] json in
@@ -15,7 +13,9 @@ let law names json : Model.law =
   in
   let get = record [ "variables"; "hypotheses"; "conclusion" ] json in
   let declared = list (Terms.variable names) (get "variables") in
-  let law : Model.law = { law_hypotheses = list claim (get "hypotheses"); law_conclusion = claim (get "conclusion") } in
+  let law : Model.law =
+    { law_hypotheses = list claim (get "hypotheses"); law_conclusion = claim (get "conclusion") }
+  in
   if not (is_distinct (List.map fst declared)) then bad "two variables have one name";
   if not (List.for_all (fun x -> List.mem x declared) (Terms.variables law)) then
     bad "a variable is not declared, or has another sort";
@@ -42,11 +42,13 @@ let rule names term json : Model.rule =
   | "cancel", a -> RCancel (place a)
   | "coupling", json ->
       let get = record [ "left"; "right"; "moves" ] json in
-      RCoupling (term (get "left"), term (get "right"), list (pair (Terms.chance names) place) (get "moves"))
+      let moves = list (pair (Terms.chance names) place) (get "moves") in
+      RCoupling (term (get "left"), term (get "right"), moves)
   | "kleene", `List [ p; q ] -> RKleene (term p, term q)
   | "instance", json ->
       let get = record [ "step"; "substitution"; "premises" ] json in
-      RInstance (place (get "step"), Terms.substitution names term (get "substitution"), list place (get "premises"))
+      RInstance (place (get "step"), Terms.substitution names term (get "substitution"),
+        list place (get "premises"))
   | "leaf", json ->
       let get = record [ "fact"; "reversed" ] json in
       RLeaf (place (get "fact"), boolean (get "reversed"))
@@ -63,7 +65,9 @@ let cited names json : Model.cited_fact =
     let p, q = (Terms.halved s.left_program, Terms.halved s.right_program) in
     ((p, q), (Terms.quoted p, Terms.quoted q))
   in
-  { cited = fact; cited_grounds = grounds; cited_as = (match fact with SCompare s -> Some (sides s) | _ -> None) }
+  { cited = fact;
+    cited_grounds = grounds;
+    cited_as = (match fact with SCompare s -> Some (sides s) | _ -> None) }
 
 let finding names (facts : Model.cited_fact list) json reason : Model.finding * Model.finding_proof =
   match (variant json, variant reason) with
@@ -71,7 +75,8 @@ let finding names (facts : Model.cited_fact list) json reason : Model.finding * 
   | ("refuted", l), ("counterexample", json) ->
       let get = record [ "instance"; "hypotheses"; "fact" ] json in
       let instance = Terms.substitution names (Terms.term names) (get "instance") in
-      (Refuted (law names l), OfLaw (ByCounterexample (instance, list place (get "hypotheses"), place (get "fact"))))
+      (Refuted (law names l),
+        OfLaw (ByCounterexample (instance, list place (get "hypotheses"), place (get "fact"))))
   | ("fact", statement), ("fact", at) -> (
       match List.nth_opt facts (Number.of_nat (place at)) with
       | Some c when c.cited = Facts.fact names statement -> (Found c.cited, OfFact c.cited_grounds)
@@ -80,7 +85,8 @@ let finding names (facts : Model.cited_fact list) json reason : Model.finding * 
 
 let theorem (names : Names.t) facts json reason =
   let get = record [ "name"; "finding" ] json in
-  let name = text (get "name") and is_plain c = Names.is_letter c || Names.is_digit c || c = '\'' || c = '.' in
+  let name = text (get "name") in
+  let is_plain c = Names.is_letter c || Names.is_digit c || c = '\'' || c = '.' in
   if name = "" || not (String.for_all is_plain name) then bad "%S is not the name of a theorem" name;
   let found, proof = finding names facts (get "finding") reason in
   ((Names.number names.theorems name, found), proof)
@@ -94,7 +100,9 @@ let theory names statement derivation : Model.assertion * Model.proof_of_asserti
   if not (is_distinct (List.map fst theorems)) then bad "two theorems have one name";
   (* A fact that is a finding is checked there, and again only if a step may cite it. *)
   let for_steps (c : Model.cited_fact) =
-    let is_finding : Model.finding_proof -> bool = function OfFact why -> why == c.cited_grounds | OfLaw _ -> false in
+    let is_finding : Model.finding_proof -> bool =
+      function OfFact why -> why == c.cited_grounds | OfLaw _ -> false
+    in
     if Option.is_none c.cited_as && List.exists is_finding proofs then None else Some c
   in
   (Theory theorems, Derived (fuel, List.map for_steps facts, steps names (get "steps"), proofs))

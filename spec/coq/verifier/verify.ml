@@ -24,7 +24,8 @@ let rec options found =
       exit 0
   | "--seconds" :: n :: rest -> options { found with seconds = positive n } rest
   | "--gigabytes" :: n :: rest -> options { found with gigabytes = positive n } rest
-  | path :: rest when found.path = None && (path = "-" || not (String.starts_with ~prefix:"-" path)) ->
+  | path :: rest when found.path = None &&
+      (path = "-" || not (String.starts_with ~prefix:"-" path)) ->
       options { found with path = Some path } rest
   | other :: _ -> bad "unexpected argument %S\n%s" other usage
 
@@ -33,7 +34,8 @@ let enforce { seconds; gigabytes; _ } =
   let watch _ =
     let bytes = (Gc.quick_stat ()).heap_words * (Sys.word_size / 8) in
     if Sys.time () > seconds then unsupported "over %g seconds; give --seconds for more" seconds;
-    if float bytes > gigabytes *. 1e9 then unsupported "over %g GB; give --gigabytes for more" gigabytes
+    if float bytes > gigabytes *. 1e9 then
+      unsupported "over %g GB; give --gigabytes for more" gigabytes
   in
   Sys.set_signal Sys.sigvtalrm (Signal_handle watch);
   ignore (Unix.setitimer ITIMER_VIRTUAL { it_value = 0.1; it_interval = 0.1 })
@@ -73,8 +75,9 @@ let fail status cause =
 
 let () =
   Gc.set { (Gc.get ()) with minor_heap_size = 1 lsl 20; space_overhead = 200 };
+  let defaults = { seconds = 600.; gigabytes = 4.; path = None } in
   exit
-    (match options { seconds = 600.; gigabytes = 4.; path = None } (List.tl (Array.to_list Sys.argv)) with
+    (match options defaults (List.tl (Array.to_list Sys.argv)) with
     | exception Bad cause -> fail 2 cause
     | { path = None; _ } -> fail 2 ("no certificate is given\n" ^ usage)
     | { path = Some path; _ } as limits -> (
@@ -86,4 +89,5 @@ let () =
         | Bad cause -> fail 2 (path ^ ": " ^ cause)
         | Sys_error cause -> fail 2 (at cause)
         | Unsupported cause -> fail 3 (path ^ ": " ^ cause)
-        | Stack_overflow | Out_of_memory -> fail 3 (path ^ ": too large for this machine's stack or memory")))
+        | Stack_overflow | Out_of_memory ->
+            fail 3 (path ^ ": too large for this machine's stack or memory")))
