@@ -110,6 +110,15 @@ def walk_expectation(rng: Random) -> Command:
     return ["expect", "-e", walk(rng), *queries, *others, *given, "-n", "2"]
 
 
+def nested_expectation(rng: Random) -> Command:
+    """A walk that retries, in its body and perhaps in its exit, without recording."""
+    retry = f"(while g=0 do {coin(rng, 'g<-1', rng.choice(['skip', coin(rng, 'skip', 'drop')]))})"
+    leave = rng.choice(["skip", retry, f"{retry}; f<-1"])
+    program = f"(while f!=2 do ({retry}; g<-0; {hop(rng)})); {leave}"
+    given = sometimes(rng, "--given", "nonempty")
+    return ["expect", "-e", program, "-q", rng.choice(WEIGHTS), *given, "-n", "2"]
+
+
 def revisits(rng: Random) -> Command:
     return ["loops", "-e", walk(rng), "--switch", "f", *sometimes(rng, "-n", "2")]
 
@@ -168,6 +177,7 @@ GENERATORS: list[Callable[[Random], Command]] = [
     view,
     finite_expectation,
     walk_expectation,
+    nested_expectation,
     revisits,
     network,
     comparison,
@@ -175,6 +185,7 @@ GENERATORS: list[Callable[[Random], Command]] = [
     proof,
 ]
 
+RETRY = "while g=0 do (g<-1 + skip)"
 TWO_COINS = "(f=0; (g<-1 + g<-2) & f=1; (g<-1 + g<-2))"
 
 FIXED: list[Command] = [
@@ -182,6 +193,15 @@ FIXED: list[Command] = [
     ["expect", "-e", "f<-1 & (f<-2 + drop)", *(f"--query=size {sign} 1" for sign in SIGNS)],
     ["expect", "-e", "f<-1 + dup", *(f"--query={q}" for q in [*WEIGHTS, *EVENTS, "contains([])"])],
     ["expect", "-e", "(dup; (f<-1 + f<-2))*", "-q", "count(f=1)", "--only-limit"],
+    [
+        "expect",
+        "-e",
+        f"(dup; (f<-1 + drop))*; {RETRY}",
+        "-q",
+        "count(g=1)",
+        "-q",
+        "count(f=0; g=1)",
+    ],
     ["compare", f"{TWO_COINS}; h<-1", TWO_COINS, "--modulo", "h"],
 ]
 """Commands for the rules that random ones might miss."""

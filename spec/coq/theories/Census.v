@@ -94,7 +94,8 @@ Lemma outputs_are_expected c p a depth w : describes c p (ret a) ->
   (depth = None -> check_limit c every = true) ->
   countable (course_memory c) w -> expected_sum p a depth w (expect (outputs_at c every depth) w).
 Proof.
-  intros D L W. apply (attains_ext _ _ _ _ _ (outputs_at_sound c every D depth w L W)); [|easy].
+  intros D L W. eapply attains_ext; [apply (outputs_at_sound c every depth w D) | | reflexivity];
+    auto using countable_shifts, limit_is_solved.
   intros n. rewrite expect_bind, expect_ret. do 2 (apply expect_ext; intros ?). unfold every. ring.
 Qed.
 
@@ -102,8 +103,10 @@ Lemma departures_are_expected c p a u : describes c p (ret a) -> check_occupatio
   (forall h, In h (trapped c) -> u (fst h) == 0) ->
   expected_sum p a None (fun h => u (fst h)) (expect (departures c) (fun h => u (fst h))).
 Proof.
-  intros D V T. apply (attains_ext None _ _ _ _ (departures_sound c u D V T)); [|easy].
-  intros n. now rewrite expect_bind, expect_ret.
+  intros D V T. eapply attains_ext;
+    [apply (outputs_at_sound c u None _ D (one_shifts _)) | | symmetry; apply expect_departures].
+  - repeat split; auto. now left.
+  - intros n. rewrite expect_bind, expect_ret. do 2 (apply expect_ext; intros ?). ring.
 Qed.
 
 Lemma check_offered_sound p a fields rows listing :

@@ -71,7 +71,8 @@ Section Endless.
   Proof.
     intros L. destruct (describes_states c _ _ right s L) as (I & [B _] & [X _]).
     destruct (andb_prop _ _ endless) as [_ On]. rewrite forallb_forall in On.
-    repeat split; auto; [now apply expect_nonnegative|]. intros n. now apply (count_at c unit right).
+    repeat split; auto; [now apply expect_nonnegative|]. intros n.
+    now apply (gain_by_head_at c right unit).
   Qed.
 
   Lemma descent s : is_listed c s = true -> descends_from_state s = true ->

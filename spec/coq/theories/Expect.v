@@ -1,7 +1,7 @@
-(** The rule for expected values of queries. There are three proofs: the chains of the program's
-    loops, a walk, and an endless walk. *)
+(** The rule for expected values of queries. There are four proofs: the chains of the program's
+    loops, a walk, a walk with inner loops, and an endless walk. *)
 
-From ProbNetKAT Require Export Endless Query.
+From ProbNetKAT Require Export Endless Nested Query.
 
 Inductive amount := Exactly (x : Q) | Infinitely.
 
@@ -123,13 +123,12 @@ Section Expect.
     let suffices m := forallb (memory_suffices m) (asked_queries t) in
     if suffices HeadOnly then HeadOnly else if suffices HeadPair then HeadPair else HeadPairParity.
 
-  Definition walk_input : dist set := match asked_rows t with row :: _ => row_input row |
-    [] => [] end.
+  Definition walk_input : dist set :=
+    match asked_rows t with row :: _ => row_input row | [] => [] end.
 
-  Definition asked_course (listing : list walk_state) : option course :=
-    if is_table && valid walk_input && negb (accepted (asked_max_len t)) &&
-       forallb (fun row => same_measure (row_input row) walk_input) (asked_rows t)
-    then course_of walker walk_input asked_memory listing else None.
+  Definition is_one_walk : bool :=
+    is_table && valid walk_input && negb (accepted (asked_max_len t)) &&
+    forallb (fun row => same_measure (row_input row) walk_input) (asked_rows t).
 
   Definition walk_mean (f : set -> Q) (n : nat) : Q := expect (walk_input >>= eval n walker) f.
 
@@ -165,14 +164,11 @@ Section Expect.
     destruct (holds v h); [|easy]. now rewrite V in Out.
   Qed.
 
-  Lemma asked_course_sound listing c : asked_course listing = Some c ->
-    describes c walker walk_input /\ course_memory c = asked_memory /\ is_dist walk_input /\
+  Lemma one_walk_sound : is_one_walk = true -> is_dist walk_input /\
     forall row f n, In row (asked_rows t) -> is_asked f -> row_mean row f n == walk_mean f n.
   Proof.
-    unfold asked_course. destruct (_ && _) eqn:C; [|easy].
-    apply andb_prop in C as [[[_ V%valid_is_dist]%andb_prop Whole]%andb_prop Alike].
-    rewrite forallb_forall in Alike.
-    intros [D M]%course_of_sound; [|apply V]. do 3 (split; auto).
+    intros [[[_ V%valid_is_dist]%andb_prop Whole]%andb_prop Alike]%andb_prop.
+    rewrite forallb_forall in Alike. split; auto.
     intros row f n Same%Alike%same_measure_sound Asked.
     unfold row_mean, walk_mean, output_law. destruct (asked_max_len t); [easy|].
     rewrite (push_clip_none _ f), !expect_bind, (Same _). apply expect_ext. intros a.
@@ -194,51 +190,67 @@ Section Expect.
     let mean g := weigh outputs (fun h => g (only h)) + nothing * g ∅ in
     check_values row (if asked_given t then mean (fun _ => 1) else 1) (fun q => mean (query_of q)).
 
-  Definition check_by_walk (listing : list walk_state) : bool :=
-    forallb (memory_suffices asked_memory) (asked_queries t) &&
+  (** [course_at] gives the course of an approximant, or of the limit. *)
+  Definition check_along (course_at : option nat -> option course) : bool :=
+    is_one_walk && forallb (memory_suffices asked_memory) (asked_queries t) &&
     match asked_given t with Some q => is_by_head q | None => true end &&
-    match asked_course listing with
-    | Some c => (is_linear || stops c) && forallb (check_row_by_walk c) (asked_rows t)
-    | None => false
-    end.
+    forallb (fun row => match course_at (row_depth row) with
+                        | Some c => (is_linear || stops c) && check_row_by_walk c row
+                        | None => false
+                        end) (asked_rows t).
+
+  Definition check_by_walk (listing : list walk_state) : bool :=
+    let c := course_of walker walk_input asked_memory listing in check_along (fun _ => c).
+
+  Definition check_by_nested (listing : list walk_state) (hint : hints) : bool :=
+    check_along (nested_course hint walker walk_input asked_memory listing).
 
   Section Walk.
     Variables (c : course) (depth : option nat).
-    Hypothesis right : describes c walker walk_input.
-    Hypothesis input_is_dist : is_dist walk_input.
+    Hypothesis right : accounts c depth (fun n => walk_input >>= eval n walker).
     Hypothesis solved : depth = None -> check_limit c admits_head = true.
     Hypothesis given_by_head : forall h, admits (only h) == admits_head (fst h).
 
     Lemma all_outputs_sound : attains depth (walk_mean (sum_over (fun _ => 1))) (all_outputs c depth).
     Proof.
-      eapply attains_ext; [| |apply weigh_expect]; [|reflexivity]. destruct depth as [n|].
-      - apply (outputs_at_sound c every right (Some n) (fun _ => 1)); [easy | now left].
-      - destruct (andb_prop _ _ (solved eq_refl)) as [[Visits Quiet]%andb_prop _].
-        apply (departures_sound c every right Visits). now destruct (trapped c).
+      eapply attains_ext; [apply (accounts_sums _ _ _ right every _ (one_shifts _)) |
+        reflexivity |]; [easy| |].
+      - intros [[Visits Quiet]%andb_prop _]%solved%andb_prop. repeat split; auto; [|now left].
+        now destruct (trapped c).
+      - unfold all_outputs. rewrite weigh_expect. destruct depth; [easy|].
+        now rewrite expect_departures.
     Qed.
 
     Lemma walk_mean_sound g : countable (course_memory c) (fun h => g (only h)) ->
+      (forall a, 0 <= g a) ->
       stops c = true \/ asked_given t = None /\ (exists w, g = sum_over w) ->
       attains depth (walk_mean (fun a => admits a * g a))
-        (weigh (outputs_at c admits_head depth) (fun h => g (only h)) + admits ∅ *
-          (1 - all_outputs c depth) * g ∅).
+        (weigh (outputs_at c admits_head depth) (fun h => g (only h)) +
+         admits ∅ * (1 - all_outputs c depth) * g ∅).
     Proof.
-      intros G Kind. pose proof
-        (outputs_at_sound c admits_head right depth _ solved G) as Some_output.
-      apply (attains_ext _ _ _ _ _ (attains_plus _ _ _ _ _ Some_output
-               (attains_times _ (admits ∅ * g ∅) _ _
-                 (attains_minus _ _ _ _ _ (attains_const _ 1) all_outputs_sound))));
-        [|rewrite weigh_expect; ring].
-      intros n. unfold walk_mean. destruct Kind as [Stops|[Free [w ->]]].
-      - rewrite (query_as_sum c right n (fun a => admits a * g a)) by easy.
-        rewrite (expect_ext _ _ (fun a => sum_over (fun h => admits_head (fst h) * g (only h)) a
-                                          - admits ∅ * g ∅ * sum_over (fun _ => 1) a)).
+      intros G Pos Kind. set (w h := admits_head (fst h) * g (only h)).
+      assert (Outputs : attains depth (walk_mean (sum_over w))
+                          (expect (outputs_at c admits_head depth) (fun h => g (only h)))).
+      { apply (accounts_sums _ _ _ right); auto using countable_shifts, limit_is_solved. intros h.
+        apply Qmult_le_0_compat; auto. unfold admits_head, admits.
+        destruct (asked_given t); [apply indicator_bounds | easy]. }
+      pose proof (attains_minus _ _ _ _ _ (attains_const _ 1) all_outputs_sound) as Nothing.
+      pose proof (attains_plus _ _ _ _ _ Outputs (attains_times _ (admits ∅ * g ∅) _ _ Nothing)) as
+        Both.
+      destruct Kind as [Stops|[Free [v ->]]].
+      - pose proof (accounts_single _ _ _ right Stops (fun a => admits a * g a)) as Single.
+        apply (attains_ext _ _ _ _ _ (attains_plus _ _ _ _ _ Single Both));
+          [|rewrite weigh_expect; ring].
+        intros n. unfold walk_mean, beyond_one.
+        rewrite (expect_ext _ (sum_over _)
+          (fun a => sum_over w a - admits ∅ * g ∅ * sum_over (fun _ => 1) a)).
         + rewrite expect_minus, expect_times. ring.
-        + intros a. unfold sum_over. rewrite <- expect_times, <- expect_minus. apply expect_ext.
+        + intros a. unfold sum_over, w. rewrite <- expect_times, <- expect_minus. apply expect_ext.
           intros h. rewrite given_by_head. ring.
-      - change (sum_over w ∅) with 0. rewrite Qmult_0_r, Qmult_0_l, Qplus_0_r. apply expect_ext.
+      - apply (attains_ext _ _ _ _ _ Both); [|rewrite weigh_expect; ring]. intros n.
+        change (sum_over v ∅) with 0. rewrite Qmult_0_r, Qmult_0_l, Qplus_0_r. apply expect_ext.
         intros a.
-        unfold admits_head, admits. rewrite Free, Qmult_1_l. apply expect_ext. intros h.
+        unfold w, admits_head, admits. rewrite Free, Qmult_1_l. apply expect_ext. intros h.
         rewrite sum_over_only. ring.
     Qed.
   End Walk.
@@ -250,32 +262,45 @@ Section Expect.
     destruct (asked_given t), q; try easy. eauto.
   Qed.
 
-  Lemma check_by_walk_sound listing : check_by_walk listing = true -> expectations_are_true.
+  Lemma check_along_sound course_at :
+    (is_dist walk_input -> forall depth c, course_at depth = Some c ->
+       accounts c depth (fun n => walk_input >>= eval n walker) /\ course_memory c = asked_memory) ->
+    check_along course_at = true -> expectations_are_true.
   Proof.
-    intros [[Suffices Given]%andb_prop C]%andb_prop. rewrite forallb_forall in Suffices.
-    destruct (asked_course listing) as [c|] eqn:Course; [|easy].
-    apply asked_course_sound in Course as (D & M & Input & Same).
-    apply andb_prop in C as [Kind%orb_prop C]. revert C. apply forallb_sound.
-    intros row R [Limit C]%andb_prop.
+    intros Right [[[[Input Same]%one_walk_sound Suffices]%andb_prop Given]%andb_prop C]%andb_prop.
+    rewrite forallb_forall in Suffices. revert C. apply forallb_sound. intros row R.
+    destruct (course_at _) as [c|] eqn:Course; [|easy]. apply (Right Input) in Course as [D M].
+    intros [Kind%orb_prop [Limit C]%andb_prop]%andb_prop.
     assert (Solved : row_depth row = None -> check_limit c admits_head = true)
       by (intros E; now rewrite E in Limit).
     assert (Head : forall h, admits (only h) == admits_head (fst h)).
     { intros h. unfold admits_head, admits. destruct (asked_given t) as [q|]; [|easy].
       now rewrite (by_head_sound q Given h). }
-    pose proof (walk_mean_sound c _ D Input Solved Head) as Mean. apply (check_values_sound _ _ _ C).
+    pose proof (walk_mean_sound c _ D Solved Head) as Mean. apply (check_values_sound _ _ _ C).
     - eapply attains_ext; [|intros n; apply Same; [easy | now left] | reflexivity].
       unfold is_linear in Kind. destruct (asked_given t) eqn:G in Kind |- *.
       + eapply attains_ext; [apply (Mean (fun _ => 1)) | | reflexivity];
-          [now left | left; now destruct Kind |].
+          [now left | easy | left; now destruct Kind |].
         intros n. apply expect_ext. intros. ring.
       + apply (attains_ext _ _ _ _ _ (attains_const _ 1)); [|easy]. intros n.
         unfold walk_mean, admits. rewrite G. apply bind_is_dist; auto with lawful.
-    - intros q I. eapply attains_ext; [apply (Mean (query_of q)) |
-        intros n; apply Same; unfold is_asked; eauto | reflexivity].
+    - intros q I. eapply attains_ext;
+        [apply (Mean (query_of q)) | intros n; apply Same; unfold is_asked; eauto | reflexivity].
       + rewrite M. auto using memory_suffices_sound.
+      + apply query_nonnegative.
       + destruct Kind as [Linear|]; auto. destruct (linear_query q Linear I) as [Free [w ->]].
         right. split; auto. now exists (weight_of w).
   Qed.
+
+  Lemma check_by_walk_sound listing : check_by_walk listing = true -> expectations_are_true.
+  Proof.
+    apply check_along_sound. intros Input depth c [D M]%course_of_sound; [|apply Input].
+    auto using described_accounts.
+  Qed.
+
+  Lemma check_by_nested_sound listing hint : check_by_nested listing hint = true ->
+    expectations_are_true.
+  Proof. apply check_along_sound. intros Input depth c. now apply nested_course_sound. Qed.
 
   (** * With an endless walk *)
 
@@ -287,17 +312,17 @@ Section Expect.
     match q with QSum w => check_endless c (fun pk => weight_of w (pk, [])) | _ => false end.
 
   Definition check_by_endless (listing : list walk_state) : bool :=
-    is_linear && forallb is_infinite_limit (asked_rows t) &&
-    match asked_course listing with
+    is_one_walk && is_linear && forallb is_infinite_limit (asked_rows t) &&
+    match course_of walker walk_input asked_memory listing with
     | Some c => forallb (grows_for_ever c) (asked_queries t)
     | None => false
     end.
 
   Lemma check_by_endless_sound listing : check_by_endless listing = true -> expectations_are_true.
   Proof.
-    intros [[Linear Rows]%andb_prop C]%andb_prop.
-    destruct (asked_course listing) as [c|] eqn:Course; [|easy].
-    apply asked_course_sound in Course as (D & _ & [N _] & Same). rewrite forallb_forall in C.
+    intros [[[[[N _] Same]%one_walk_sound Linear]%andb_prop Rows]%andb_prop C]%andb_prop.
+    destruct (course_of _ _ _ _) as [c|] eqn:Course; [|easy].
+    apply course_of_sound in Course as [D _]; auto. rewrite forallb_forall in C.
     revert Rows.
     apply forallb_sound. intros row R [Limit Values]%andb_prop. revert Values. apply all2_sound.
     intros q [|] I; [easy|].

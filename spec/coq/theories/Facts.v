@@ -62,6 +62,7 @@ Inductive grounds :=
 | PArguments (fuel : nat) (below above : option order_argument)
 | PComparison (hint : hints) (below above : evidence)
 | PWalk (listing : list walk_state)
+| PNested (listing : list walk_state) (hint : hints)
 | PEndless (listing : list walk_state).
 
 (** * The checker *)
@@ -108,6 +109,7 @@ Definition check_fact (s : fact) (why : grounds) : bool :=
   | SMeasure s, PLoops loops => check_measure s loops
   | SExpect s, PLoops loops => check_by_loops s loops
   | SExpect s, PWalk listing => check_by_walk s listing
+  | SExpect s, PNested listing hint => check_by_nested s listing hint
   | SExpect s, PEndless listing => check_by_endless s listing
   | SNetwork s, PWalk listing => check_network s listing
   | _, _ => false
@@ -158,6 +160,7 @@ Proof.
   - apply check_measure_sound.
   - apply check_by_loops_sound.
   - apply check_by_walk_sound.
+  - apply check_by_nested_sound.
   - apply check_by_endless_sound.
   - apply check_network_sound.
 Qed.

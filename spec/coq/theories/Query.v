@@ -175,3 +175,12 @@ Proof.
   - unfold len. cbn [snd length]. rewrite !of_nat_succ.
     generalize (of_nat_nonnegative (length (snd h))). change (of_nat O) with 0. lra.
 Qed.
+
+Lemma query_nonnegative q a : 0 <= query_of q a.
+Proof.
+  assert (Sum : forall w, 0 <= sum_over (weight_of w) a).
+  { intros w. apply expect_nonnegative; [apply each_nonnegative|]. intros h _.
+    generalize (weight_of_head w h). lra. }
+  destruct q; try apply indicator_bounds; cbn [query_of]; auto.
+  apply Qmult_le_0_compat; auto using Qinv_le_0_compat, of_nat_nonnegative.
+Qed.

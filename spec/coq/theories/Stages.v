@@ -27,12 +27,15 @@ Proof.
   intros I. now rewrite IHp.
 Qed.
 
-(** What a part without a star does to [a], unless it can give two histories. *)
-Definition results (p : program) (a : set) : option (dist history) :=
-  do mu <- certify None None (fun _ _ _ => None) p a;
+(** What a part does to [a] in the limit, unless it can give two histories. *)
+Definition results_with (hint : hints) (p : program) (a : set) : option (dist history) :=
+  do mu <- certify None None hint p a;
   if forallb (fun b => Nat.leb (size b) 1) (support mu) then
     Some (spread mu (fun b => each (members b)))
   else None.
+
+(** A part without a star needs no chains. *)
+Definition results : program -> set -> option (dist history) := results_with (fun _ _ _ => None).
 
 Lemma at_most_one b : Nat.leb (size b) 1 = true -> b = ∅ \/ exists h, b = only h.
 Proof.
@@ -40,16 +43,24 @@ Proof.
     now apply members_injective.
 Qed.
 
+Lemma results_with_sound hint p a nu : results_with hint p a = Some nu -> exists mu,
+  certify None None hint p a = Some mu /\ is_limit (fun n => eval n p a) mu /\
+  (forall b, In b (support mu) -> Nat.leb (size b) 1 = true) /\
+  nu = spread mu (fun b => each (members b)).
+Proof.
+  unfold results_with. destruct (certify _ _ _ _ _) as [mu|] eqn:C; [|easy].
+  destruct (forallb _ _) eqn:One; intros [= <-]. rewrite forallb_forall in One. exists mu.
+  split; auto. split; auto. eapply is_limit_same, certify_limit, C. intros n. apply push_clip_none.
+Qed.
+
 Lemma results_sound p a nu : has_star p = false -> results p a = Some nu -> follows p a nu.
 Proof.
-  unfold results. intros Plain. destruct (certify _ _ _ _ _) as [mu|] eqn:C; [|easy].
-  destruct (forallb _ _) eqn:One; intros [= <-]. apply certify_limit in C. split.
-  - apply spread_nonnegative; [apply C | auto using each_nonnegative].
+  intros Plain (mu & _ & Limit & One & ->)%results_with_sound. split.
+  - apply spread_nonnegative; [apply Limit | auto using each_nonnegative].
   - assert (Same : mu ≡ eval O p a).
-    { eapply limit_of_constant, is_limit_same, C. intros n. cbn beta.
-      rewrite (without_stars n) by easy. apply push_clip_none. }
+    { eapply limit_of_constant, is_limit_same, Limit. intros n. cbn beta.
+      now rewrite (without_stars n). }
     intros f Z. rewrite <- (Same f), expect_spread. apply expect_ext_on.
-    rewrite forallb_forall in One.
     intros b [->|[k ->]]%One%at_most_one; [easy|]. symmetry.
     apply (expect_ret k (fun k => f (only k))).
 Qed.

@@ -46,15 +46,18 @@ End Search.
 
 Arguments search_tree : clear implicits.
 
-Fixpoint map_tree {K V W} (f : V -> W) (t : search_tree K V) : search_tree K W :=
+Fixpoint map_tree {K V W} (f : K -> V -> W) (t : search_tree K V) : search_tree K W :=
   match t with
   | Tip => Tip
-  | Fork smaller key entry larger => Fork (map_tree f smaller) key (f entry) (map_tree f larger)
+  | Fork smaller key entry larger => Fork (map_tree f smaller) key (f key entry) (map_tree f larger)
   end.
 
-Lemma look_up_map {K V W} `{Ordered K} (f : V -> W) t (k : K) :
-  look_up (map_tree f t) k = option_map f (look_up t k).
-Proof. induction t as [|? ? key]; simpl; auto. now destruct (cmp k key). Qed.
+Lemma look_up_map {K V W} `{Ordered K} (f : K -> V -> W) t (k : K) :
+  look_up (map_tree f t) k = option_map (f k) (look_up t k).
+Proof.
+  induction t as [|? ? key]; simpl; auto. destruct (cmp k key) eqn:C; auto.
+  now apply cmp_eq in C as ->.
+Qed.
 
 (** * Weighted lists *)
 

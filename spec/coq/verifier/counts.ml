@@ -114,6 +114,18 @@ let expectations names json : Model.expectations =
     asked_given = nullable (query names) (get "given");
     asked_rows = list row (get "rows") }
 
+(** Where every query counts matching heads, the walk ends in a filter for those heads. The model
+    has it as a predicate, and the keys of a certificate's chains as the union of their trees. *)
+let with_filter_spelt_out names json (s : Model.expectations) (hint : Model.hints) : Model.hints =
+  match Model.counted_heads s.asked_queries with
+  | None -> hint
+  | Some heads ->
+      let tree query = snd (variant (snd (variant query))) in
+      let trees = list tree (List.assoc "queries" (entries json)) in
+      let union = program names (`List (`String "par" :: trees)) in
+      let spelt_out p = if p = Model.Filter heads then union else p in
+      fun body rest -> hint body (List.map spelt_out rest)
+
 (** {1 Networks} *)
 
 let link names json : Model.link =

@@ -39,6 +39,10 @@ let grounded names statement proof : Model.fact * Model.grounds =
         PLoops (ChainsUpTo (fuel, length (get "max_len"), loops names (get "loops")))
     | ("arguments", json), SCompare s -> Comparisons.arguments names s json
     | ("walk", json), _ -> PWalk (Counts.walk names json)
+    | ("nested", json), SExpect s ->
+        let get = record [ "states"; "loops" ] json in
+        let hint = Counts.with_filter_spelt_out names statement s (loops names (get "loops")) in
+        PNested (Counts.walk names (get "states"), hint)
     | ("endless", json), _ -> PEndless (Counts.walk names json)
     | ("comparison", json), SCompare s when kind statement = "compare" ->
         Comparisons.comparison names s json
