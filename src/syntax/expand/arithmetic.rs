@@ -201,7 +201,10 @@ impl Expander<'_> {
 
     pub(super) fn integer(&mut self, term: &Term) -> Outcome<i128> {
         let x = self.known_number(term)?;
-        let cause = || format!("expected a whole number of at most 30 digits, found {x}");
+        let cause = || match x.rational().is_some_and(|r| r.denom().bits() == 1) {
+            true => format!("{x} is too large here"),
+            false => format!("expected a whole number, found {x}"),
+        };
         x.integer().ok_or_else(|| self.fault(&term.span, cause()))
     }
 
