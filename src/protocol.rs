@@ -65,7 +65,7 @@ pub(crate) enum Answer {
         open: OpenSet,
     },
     Transform(Transform),
-    Report(Report),
+    Report(Box<Report>),
     /// An answer that the library has already put in its form.
     Other(Json),
     Comparison {
@@ -232,7 +232,7 @@ fn answer(engine: &Engine, source: &Source) -> Result<Answer> {
         Some("prove") => {
             request!(source, limits, keys, { text: String });
             prove_text(&Source::new("<text>", &text), engine, &Settings::default())
-                .map(Answer::Report)
+                .map(|report| Answer::Report(Box::new(report)))
         }
         Some("order") => {
             request!(source, limits, keys, { left: Dist, right: Dist });

@@ -1,16 +1,14 @@
 //! `pnk distribution`.
 
-use std::path::PathBuf;
-
 use serde_json::json;
 
 use super::inputs::{ProgramArgs, label};
 use super::net::report::csv;
-use super::question::{QUERIES, QuestionArgs, cell, or_sample, warn};
+use super::question::{QUERIES, QuestionArgs, TableArgs, cell, or_sample, warn};
 use super::table::{readable, table};
 use super::{Context, Verdict};
 use crate::ask::{Law, float};
-use crate::kernel::{Error, Query, Rational, Result};
+use crate::kernel::{Query, Rational, Result};
 use crate::net::plot::{Curve, Curves};
 
 /// Compute the distribution of a query, with its cumulative curve and its exact tail
@@ -33,37 +31,28 @@ pub(super) struct Args {
     /// Give the values above K as one tail [default: 20 for one packet in a loop, and no tail otherwise]
     #[arg(long, value_name = "K")]
     up_to: Option<u64>,
-    /// Print comma-separated values
-    #[arg(long)]
-    csv: bool,
-    /// Draw the probabilities and the cumulative curve, as SVG
-    #[arg(long, value_name = "OUT")]
-    plot: Option<PathBuf>,
-    /// Have the kernel check the probabilities, and write the certificate to OUT
-    #[arg(long, value_name = "OUT")]
-    certify: Option<PathBuf>,
+    #[command(flatten)]
+    output: TableArgs,
 }
 
 pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
-    if args.csv && context.json {
-        return Err(Error::input("give `--csv` or `--json`, not both"));
-    }
+    args.output.check(context)?;
     let (program, names) = context.model(&args.program.source(context)?)?;
     let query = Query::parse_with(&args.query, &names, context.limits())?;
     let input = args.question.input(context)?;
     let question = &args.question.about((program, &names), input, args.n, context)?;
     warn(question.warnings(std::slice::from_ref(&query), &[]), context);
     let law = context.engine.distribution(question, &query, args.up_to).map_err(or_sample)?;
-    if let Some(path) = &args.certify {
+    if let Some(path) = &args.output.certify {
         context.save_certificate(&context.engine.certify_law(question, &query, &law)?, path)?;
     }
     let name =
         question.given.as_ref().map_or(query.to_string(), |event| format!("{query} | {event}"));
-    if let Some(path) = &args.plot {
+    if let Some(path) = &args.output.plot {
         context.save(path, plot(&law, &name, &query).svg())?;
     }
     label(question.semantics, context);
-    if args.csv {
+    if args.output.csv {
         let head = [&name, "probability", "exact probability", "cumulative", "exact cumulative"];
         return context
             .print_with(|out| out.write_all(&csv(&rows(&law, head, cell))))

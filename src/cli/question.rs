@@ -1,5 +1,7 @@
 //! What the commands that ask about a program's output share.
 
+use std::path::PathBuf;
+
 use super::Context;
 use super::table::readable;
 use crate::ask::Question;
@@ -58,6 +60,30 @@ impl QuestionArgs {
             self.given.as_ref().map(|text| Query::parse_event(text, names, context.limits()));
         let question = Question::new(program).on(input).given(event.transpose()?);
         Ok(question.under(Semantics { n, max_len: self.max_len }))
+    }
+}
+
+/// `[--csv] [--plot OUT] [--certify OUT]`, for an answer that is a table.
+#[derive(clap::Args)]
+pub(super) struct TableArgs {
+    /// Print comma-separated values
+    #[arg(long)]
+    pub csv: bool,
+    /// Draw the table, as SVG
+    #[arg(long, value_name = "OUT")]
+    pub plot: Option<PathBuf>,
+    /// Have the kernel check the table, and write the certificate to OUT
+    #[arg(long, value_name = "OUT")]
+    pub certify: Option<PathBuf>,
+}
+
+impl TableArgs {
+    /// Refuses options that ask for two formats.
+    pub fn check(&self, context: &Context) -> Result<()> {
+        match self.csv && context.json {
+            true => Err(Error::input("give `--csv` or `--json`, not both")),
+            false => Ok(()),
+        }
     }
 }
 

@@ -1,13 +1,11 @@
 //! `pnk sweep`.
 
-use std::path::PathBuf;
-
 use indexmap::{IndexMap, IndexSet};
 use serde_json::{Map, Value, json};
 
 use super::inputs::{ProgramArgs, label};
 use super::net::report::csv;
-use super::question::{QUERIES, QuestionArgs, cell, or_sample, queries, warn};
+use super::question::{QUERIES, QuestionArgs, TableArgs, cell, or_sample, queries, warn};
 use super::table::{readable, table};
 use super::{Context, Verdict};
 use crate::Source;
@@ -35,15 +33,8 @@ pub(super) struct Args {
     query: Vec<String>,
     #[command(flatten)]
     question: QuestionArgs,
-    /// Print comma-separated values
-    #[arg(long)]
-    csv: bool,
-    /// Draw the values against the first constant, as SVG
-    #[arg(long, value_name = "OUT")]
-    plot: Option<PathBuf>,
-    /// Have the kernel check the values, and write the certificate to OUT
-    #[arg(long, value_name = "OUT")]
-    certify: Option<PathBuf>,
+    #[command(flatten)]
+    output: TableArgs,
 }
 
 /// The values of the constants, and the answer to each query there.
@@ -54,13 +45,11 @@ struct Point {
 }
 
 pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
-    if args.csv && context.json {
-        return Err(Error::input("give `--csv` or `--json`, not both"));
-    }
+    args.output.check(context)?;
     let sweeps = args.over.iter().map(|text| Sweep::parse(text, context.limits()));
     let sweeps = sweeps.collect::<Result<Vec<_>>>()?;
     let is_number = |value: &String| value.parse::<Rational>().is_ok();
-    if args.plot.is_some() && !sweeps[0].values.iter().all(is_number) {
+    if args.output.plot.is_some() && !sweeps[0].values.iter().all(is_number) {
         return Err(Error::input("a plot needs numbers in the first `--over`"));
     }
     let (source, input) = (args.program.source(context)?, args.question.input(context)?);
@@ -75,15 +64,15 @@ pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
         points.push(Point { values, means, certificate });
     }
     warn(warnings.into_iter().collect(), context);
-    if let Some(path) = &args.certify {
+    if let Some(path) = &args.output.certify {
         let all = Certificate::all(points.iter_mut().filter_map(|point| point.certificate.take()));
         context.save_certificate(&all, path)?;
     }
-    if let Some(path) = &args.plot {
+    if let Some(path) = &args.output.plot {
         context.save(path, args.curves(&sweeps, &points).svg())?;
     }
     label(Semantics { n: None, max_len: args.question.max_len }, context);
-    match args.csv {
+    match args.output.csv {
         true => context.print_with(|out| out.write_all(&csv(&args.rows(&sweeps, &points)))),
         false => {
             context.answer(&args.json(&sweeps, &points), || table(&args.rows(&sweeps, &points)))
@@ -119,7 +108,7 @@ impl Args {
         };
         let means = queries.iter().map(mean).collect::<Result<Vec<_>>>().map_err(or_sample)?;
         let certificate =
-            self.certify.as_ref().map(|_| context.engine.certify_means(&question, &means));
+            self.output.certify.as_ref().map(|_| context.engine.certify_means(&question, &means));
         Ok((means, certificate.transpose()?))
     }
 
@@ -134,7 +123,7 @@ impl Args {
     }
 
     fn rows(&self, sweeps: &[Sweep], points: &[Point]) -> Vec<Vec<String>> {
-        let headings = |title: String| match self.csv {
+        let headings = |title: String| match self.output.csv {
             true => [title.clone(), format!("exact {title}")],
             false => ["decimal".into(), title],
         };
@@ -142,13 +131,13 @@ impl Args {
             sweeps.iter().map(|sweep| sweep.name.clone()).chain(self.titles().flat_map(headings));
         let cells = |mean: &Mean| match &mean.limit {
             Limit::Exact(value) => {
-                [if self.csv { cell(value) } else { readable(value) }, value.to_string()]
+                [if self.output.csv { cell(value) } else { readable(value) }, value.to_string()]
             }
             _ => ["infinite".into(), String::new()],
         };
         // A spreadsheet would take 1/4 for a date.
         let value = |text: &String| {
-            text.parse().ok().filter(|_| self.csv).map_or(text.clone(), |r| cell(&r))
+            text.parse().ok().filter(|_| self.output.csv).map_or(text.clone(), |r| cell(&r))
         };
         let row = |point: &Point| {
             point.values.iter().map(value).chain(point.means.iter().flat_map(cells)).collect()

@@ -48,6 +48,17 @@ pub(crate) fn charts(charts: &[Chart]) -> String {
     panels(charts.len(), columns, (560, 360 + legend), |i, area| charts[i].draw(area, legend))
 }
 
+/// The room for the axes of a chart, between its title and a legend of this height.
+pub(super) fn frame<'a, 'b>(
+    area: &'a Area<'b>,
+    legend: u32,
+) -> ChartBuilder<'a, 'static, SVGBackend<'b>> {
+    let mut frame = ChartBuilder::on(area);
+    frame.margin_top(42).margin_right(20).margin_left(8).margin_bottom(legend);
+    frame.x_label_area_size(40).y_label_area_size(84);
+    frame
+}
+
 /// The least of 1, 2 and 5 times a power of ten that is at least `x`.
 fn round_step(x: f64) -> f64 {
     let power = 10f64.powf(x.log10().floor());
@@ -92,17 +103,10 @@ impl Chart {
         let (side, levels) = (stride * PARTS / 2, (0..=steps).map(|i| i * PARTS).collect());
 
         title(area, &self.title)?;
-        let mut chart = ChartBuilder::on(area)
-            .margin_top(42)
-            .margin_right(20)
-            .margin_left(8)
-            .margin_bottom(legend)
-            .x_label_area_size(40)
-            .y_label_area_size(84)
-            .build_cartesian_2d(
-                (-side..end + side).with_key_points(ticks),
-                (-steps * PARTS / 40..steps * PARTS * 41 / 40).with_key_points(levels),
-            )?;
+        let mut chart = frame(area, legend).build_cartesian_2d(
+            (-side..end + side).with_key_points(ticks),
+            (-steps * PARTS / 40..steps * PARTS * 41 / 40).with_key_points(levels),
+        )?;
         chart
             .configure_mesh()
             .disable_x_mesh()

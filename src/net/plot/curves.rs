@@ -2,7 +2,7 @@
 
 use plotters::prelude::*;
 
-use super::chart::{COLOURS, Chart, LEGEND, Series, marker};
+use super::chart::{COLOURS, Chart, LEGEND, Series, frame, marker};
 use super::{Area, Drawn, GREY, INK, panels, rounded, short, title};
 
 pub(crate) struct Curves {
@@ -60,13 +60,7 @@ impl Curves {
             points().map(|point| point.1).reduce(f64::max).filter(|y| *y > 1e-100).unwrap_or(1.);
 
         title(area, &self.title)?;
-        let mut chart = ChartBuilder::on(area)
-            .margin_top(42)
-            .margin_right(20)
-            .margin_left(8)
-            .margin_bottom(legend)
-            .x_label_area_size(40)
-            .y_label_area_size(84)
+        let mut chart = frame(area, legend)
             .build_cartesian_2d(left - side..right + side, -top / 40.0..top * 1.025)?;
         chart
             .configure_mesh()
