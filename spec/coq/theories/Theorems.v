@@ -325,12 +325,13 @@ Proof. exact check_census_sound. Qed.
 Theorem accepted_measure_certificate_is_true : forall s hint, check_measure s hint = true -> measure_is_true s.
 Proof. exact check_measure_sound. Qed.
 
-Theorem accepted_expect_certificate_is_true : forall s hint listing,
-  check_by_loops s hint || check_by_walk s listing || check_by_endless s listing = true ->
+Theorem accepted_expect_certificate_is_true : forall s loops listing hint,
+  check_by_loops s loops || check_by_walk s listing || check_by_nested s listing hint ||
+  check_by_endless s listing = true ->
   expectations_are_true s.
 Proof.
-  intros s hint listing [[C|C]%orb_prop|C]%orb_prop;
-    eauto using check_by_loops_sound, check_by_walk_sound, check_by_endless_sound.
+  intros s loops listing hint [[[C|C]%orb_prop|C]%orb_prop|C]%orb_prop;
+    eauto using check_by_loops_sound, check_by_walk_sound, check_by_nested_sound, check_by_endless_sound.
 Qed.
 
 Theorem accepted_network_certificate_is_true : forall s listing, check_network s listing = true -> network_is_true s.
