@@ -86,7 +86,9 @@ fn the_search_unfolds_and_makes_one_induction() {
 #[test]
 fn a_part_without_variables_is_compared() {
     let retry = "(while f=0 do (f<-1 + skip))";
-    assert_all(Verdict::Proved, &[&format!("(p: prog): p; {retry} == p; (f=0; f<-1 & f!=0)")]);
+    let after_a_fact = format!("(p: prog) (h: p <= {retry}): p <= f<-1 & f!=0");
+    let whole = format!("(p: prog): p; {retry} == p; (f=0; f<-1 & f!=0)");
+    assert_all(Verdict::Proved, &[&whole, &after_a_fact]);
 }
 
 #[test]

@@ -50,7 +50,16 @@ fn bad_arguments_are_refused() {
         let (status, _, message) = pnk_json(args);
         assert!(status == 2 && message.contains(expected), "{args:?}: {message}");
     }
-    assert_eq!(pnk_json(&["conjecture", "p == p", "--limit", "work=100"]).0, 3);
+    assert_eq!(
+        pnk_json(&[
+            "conjecture",
+            "p & (f<-1 + f<-2)* == p & (f<-2 +[1/3] f<-1)*",
+            "--limit",
+            "work=100"
+        ])
+        .0,
+        3
+    );
 }
 
 #[test]

@@ -8,7 +8,7 @@ use clap::{CommandFactory, FromArgMatches};
 use crate::cli::Cli;
 use crate::cli::table::table;
 use crate::kernel::{Error, Result};
-use crate::syntax::{Definitions, diagnostic::nearest};
+use crate::syntax::{Definitions, diagnostic::nearest, theorem::builtin};
 
 /// The session's own commands: name, arguments, and job.
 const OWN: [[&str; 3]; 8] = [
@@ -158,6 +158,7 @@ pub(super) fn parse(
     let path = Path::new(&text);
     let is_file = !definitions.contains_key(&text)
         && (path.is_file() || path.extension().is_some_and(|e| e == "pnk" || e == "json"));
+    let is_file = is_file || builtin(&text).is_some();
     let mut line = vec!["pnk".to_owned(), name.to_owned()];
     match takes_program && leading > 0 && !is_file {
         true => line.extend(["-e".into(), text].into_iter().chain(words[leading..].to_vec())),

@@ -111,7 +111,7 @@ fn a_conjecture_without_variables_is_decided() {
 
 #[test]
 fn nothing_passes_when_nothing_was_decided() {
-    let conjecture: Conjecture = "p + drop <= p & f<-1".parse().unwrap();
+    let conjecture: Conjecture = "p & (f<-1 + f<-2)* == p & (f<-2 +[1/3] f<-1)*".parse().unwrap();
     let run = |limits, cases| {
         let found =
             conjecture.test(&Engine::new(limits), Scope::default(), Settings::new(0, cases));

@@ -80,6 +80,9 @@ pub(super) struct Search<'a> {
     scope: BTreeSet<Variable>,
     /// Compares goals that have no variables.
     engine: &'a Engine,
+    /// Whether the goal at hand comes from one without variables, by no fact. A comparison of it
+    /// would then only repeat work.
+    compared: bool,
     hoare: Hoare,
     forms: Forms,
     known: FxHashMap<[Term; 2], Known>,
@@ -102,11 +105,23 @@ impl<'a> Search<'a> {
         }
         let (hoare, scope) = (Hoare::new(d, &facts)?, scope.iter().cloned().collect());
         let (forms, known) = Default::default();
-        Ok(Self { facts, scope, engine, hoare, forms, known, goals: 0, most_goals })
+        Ok(Self {
+            facts,
+            scope,
+            engine,
+            compared: false,
+            hoare,
+            forms,
+            known,
+            goals: 0,
+            most_goals,
+        })
     }
 
-    /// Derives `lower <= upper`. After an error, the search must not be used again.
+    /// Derives `lower <= upper`. If those are two programs, comparing them is left to the caller.
+    /// After an error, the search must not be used again.
     pub fn prove(&mut self, d: &mut Deduction, lower: &Term, upper: &Term) -> Found {
+        self.compared = is_closed([lower, upper]);
         first(Reach::deepening(), |reach| self.below(d, [lower, upper], reach))
     }
 
@@ -119,7 +134,12 @@ impl<'a> Search<'a> {
             Known::Tried(tried) => {
                 let is_new = tried.is_empty();
                 tried.push(reach);
-                recurse(|| self.attempt(d, key.each_ref(), reach, is_new))?
+                let (goal, outer) = (key.each_ref(), self.compared);
+                self.compared = outer || is_closed(goal);
+                let compare = is_new && self.compared && !outer;
+                let found = recurse(|| self.attempt(d, goal, reach, is_new, compare))?;
+                self.compared = outer;
+                found
             }
         };
         let Some(step) = found else { return Ok(None) };
@@ -128,7 +148,14 @@ impl<'a> Search<'a> {
     }
 
     /// Derives a tidy goal, up to tidiness. What needs no reach is tried only if it `is_new`.
-    fn attempt(&mut self, d: &mut Deduction, goal: Goal, reach: Reach, is_new: bool) -> Found {
+    fn attempt(
+        &mut self,
+        d: &mut Deduction,
+        goal: Goal,
+        reach: Reach,
+        is_new: bool,
+        compare: bool,
+    ) -> Found {
         type Tactic<'s> = fn(&mut Search<'s>, &mut Deduction, Goal, Reach) -> Found;
         if goal[0] == goal[1] {
             return d.apply(Rule::Reflexive(goal[0].clone())).map(Some);
@@ -139,7 +166,7 @@ impl<'a> Search<'a> {
             (true, Self::by_congruence),
             (true, Self::by_algebra),
             (is_new, Self::by_hoare),
-            (is_new, Self::by_comparison),
+            (compare, Self::by_comparison),
             (true, Self::by_cases),
             (reach.induction, Self::by_induction),
             (reach.rewrites > 0, Self::by_rewriting),
@@ -182,6 +209,10 @@ impl<'a> Search<'a> {
             false => Err(out_of_goals(self.most_goals)),
         }
     }
+}
+
+fn is_closed(goal: Goal) -> bool {
+    goal.iter().all(|side| side.variables().is_empty())
 }
 
 /// The end of a search that has tried its goals, or done the work that they are allowed.

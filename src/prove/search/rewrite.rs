@@ -105,7 +105,11 @@ impl Search<'_> {
             },
         };
         let Some(used) = self.instantiate(d, fact, bindings, reach)? else { return Ok(None) };
-        let Some(rest) = self.below(d, side.pair([next, other]), reach)? else { return Ok(None) };
+        let outer = self.compared;
+        self.compared &= matches!(d.rules()[used], Rule::Unfold(_) | Rule::Fold(_));
+        let rest = self.below(d, side.pair([next, other]), reach)?;
+        self.compared = outer;
+        let Some(rest) = rest else { return Ok(None) };
         let lifted = lift(d, side.pair([found, next]), used)?;
         let mut steps: Vec<_> = start.into_iter().chain([lifted, rest]).collect();
         if side == Side::Upper {
