@@ -41,8 +41,16 @@ fn an_unbounded_limit_names_both_ways_out() {
 fn what_is_not_the_exact_limit_is_labelled() {
     assert!(pnk(&["eval", "-e", "dup*", "-n", "2"], "").err.contains("approximant n = 2"));
     assert!(pnk(&["eval", "-e", "dup*", "--max-len", "2"], "").err.contains("at most 2"));
-    assert!(pnk(&["compare", "dup*", "dup**"], "").out.contains("longer ones were not compared"));
-    assert_eq!(pnk(&["compare", "dup*", "dup**", "--json"], "").json()["exact"], false);
+    let short = pnk(&["compare", "dup*", "dup^(3)", "--max-len", "4"], "");
+    assert!(short.status == 0 && short.out.contains("longer ones were not compared"));
+    assert_eq!(pnk(&["compare", "dup*", "dup**", "--json"], "").json()["exact"], true);
+    let (walk, step) = ("(dup; (f<-1 + f<-2))*", "dup; (f<-1 + f<-2)");
+    let open =
+        ["compare", walk, &format!("skip & {step}; {walk}"), "--limit", "work=200000", "--json"];
+    let (words, answer) = (pnk(&open[..5], ""), pnk(&open, ""));
+    assert!(words.status == 3 && words.out.starts_with("undecided"), "{}", words.out);
+    assert_eq!((answer.status, &answer.json()["exact"]), (3, &json!(false)));
+    assert!(answer.json()["undecided"] == true && answer.json()["max_len"].as_u64() >= Some(4));
     let average = pnk(&["expect", "-e", "dup", "-q", "average(path-length)", "--json"], "");
     assert!(average.err.contains("not monotone") && average.json()["monotone"] == false);
     let unknown =

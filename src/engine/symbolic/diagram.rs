@@ -13,8 +13,8 @@ use fixedbitset::FixedBitSet;
 use indexmap::Equivalent;
 use rustc_hash::FxHashMap;
 
+use super::Outcome;
 use super::numbers::{Numbers, ONE, ZERO};
-use super::{Outcome, Stop};
 use crate::Limits;
 use crate::engine::symbols::Interner;
 use crate::kernel::{Budget, Error};
@@ -189,7 +189,7 @@ impl<'a> Diagrams<'a> {
     /// Counts `steps`, and now and then pays for the work and the memory.
     pub fn spend(&mut self, steps: usize) -> Outcome<()> {
         self.steps += steps + std::mem::take(&mut self.numbers.steps);
-        if self.steps - self.paid < 1 << 12 {
+        if self.paid > 0 && self.steps - self.paid < 512 {
             return Ok(());
         }
         self.budget.spend(self.steps - std::mem::replace(&mut self.paid, self.steps))?;
@@ -197,13 +197,16 @@ impl<'a> Diagrams<'a> {
         let masks = self.ignored.len() * (1 + self.label as usize / 512);
         let cells =
             self.nodes.len() + self.numbers.cells + masks + self.entries / 8 + remembered / 3;
-        match cells <= self.limits.histories {
-            true => Ok(()),
-            false => Err(Stop::from(Error::limit(
-                "histories",
-                self.limits.histories,
-                "nodes of diagrams",
-            ))),
+        // A node is lighter than a state of a chain, so eight of them count as one.
+        let Limits { histories, states, .. } = *self.limits;
+        match cells {
+            _ if cells / 8 > states => {
+                Err(Error::limit("states", states, "states' worth of diagrams").into())
+            }
+            _ if cells > histories => {
+                Err(Error::limit("histories", histories, "nodes of diagrams").into())
+            }
+            _ => Ok(()),
         }
     }
 

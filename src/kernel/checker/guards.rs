@@ -40,22 +40,22 @@ impl Guards {
 fn index(par: &Program) -> Index {
     let mut index = Index::new();
     for (position, branch) in par.kind().children().enumerate() {
-        let mut tests = Vec::new();
-        first_tests(branch, &mut tests);
-        let (fields, values) = tests.into_iter().unzip();
+        let mut found = Vec::new();
+        first_tests(branch, &mut found);
+        let (fields, values) = found.into_iter().unzip();
         index.entry(fields).or_default().entry(values).or_default().push(position);
     }
     index
 }
 
 /// Collects the first few tests with which `p` starts, and says whether it is nothing else.
-fn first_tests(p: &Program, tests: &mut Vec<(Field, Value)>) -> bool {
+fn first_tests(p: &Program, found: &mut Vec<(Field, Value)>) -> bool {
     match p.kind() {
-        Kind::Test(field, value) if tests.len() < 3 => {
-            tests.push((field.clone(), value.clone()));
+        Kind::Test(field, value) if found.len() < 3 => {
+            found.push((field.clone(), value.clone()));
             true
         }
-        Kind::Seq(factors) => factors.iter().all(|q| first_tests(q, tests)),
+        Kind::Seq(factors) => factors.iter().all(|q| first_tests(q, found)),
         _ => false,
     }
 }
