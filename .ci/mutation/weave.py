@@ -124,7 +124,9 @@ def reached() -> dict[int, list[str]]:
 def outcome(mutant: Mutant, certificates: list[str]) -> str:
     command, paths = [PROGRAM, str(mutant.number)], "\n".join(certificates).encode()
     try:
-        done = subprocess.run(command, input=paths, capture_output=True, timeout=SECONDS)
+        done = subprocess.run(
+            command, input=paths, capture_output=True, timeout=SECONDS, check=False
+        )
     except subprocess.TimeoutExpired:
         return "timeout"
     return "caught" if done.returncode else "missed"
