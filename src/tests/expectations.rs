@@ -318,10 +318,8 @@ fn a_view_of_a_continuous_distribution_is_certified_and_each_of_its_numbers_is_c
         assert_rejected(&forged(&valid, &[(&format!("{pointer}/2"), json!("1/2"))]), "another");
         assert!(check(&forged(&valid, &[(&pointer, json!(["1"]))])).is_err());
     }
-    assert_rejected(
-        &forged(&valid, &[("/statement/view/transform/basis", json!([[{}], [{}]]))]),
-        "twice",
-    );
+    let longest = valid["statement"]["view"]["transform"]["basis"][1].clone();
+    assert_rejected(&forged(&valid, &[("/statement/view/transform/basis/0", longest)]), "twice");
     let (fields, result) = (vec![Field::new("f").unwrap()], dist("1: {[], [f=1], [f=2]}"));
     let marginal = view(CANTOR, View::Marginal { fields, result });
     assert_rejected(
