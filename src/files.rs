@@ -2,10 +2,11 @@
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use flate2::read::MultiGzDecoder;
 
 use crate::Limits;
 use crate::kernel::{Error, Result};
@@ -26,10 +27,14 @@ impl Source {
     /// A source from text in memory.
     pub fn new(name: impl Into<String>, text: &str) -> Self {
         let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
-        Self { name: name.into(), text: text.replace("\r\n", "\n").replace('\r', "\n"), note: None }
+        let text = match text.contains('\r') {
+            true => text.replace("\r\n", "\n").replace('\r', "\n"),
+            false => text.into(),
+        };
+        Self { name: name.into(), text, note: None }
     }
 
-    /// Reads a file, or standard input for `-`.
+    /// Reads a file, or standard input for `-`. The limit on its size also holds once it is unpacked.
     pub fn read(path: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
         let path = path.as_ref();
         let stdin = path == Path::new("-");
@@ -43,17 +48,42 @@ impl Source {
         if bytes.len() > limits.file_bytes {
             return Err(Error::limit("file_bytes", limits.file_bytes, "bytes").at(name));
         }
-        Self::decode(name, &bytes)
+        Self::unpack(name, &bytes, limits)
     }
 
-    /// Decodes UTF-8, UTF-16, the encoding that an XML header declares, or else a legacy code page.
+    /// Decodes UTF-8, UTF-16, the encoding that an XML header or a DOT `charset` declares, or else a
+    /// legacy code page. Gzipped bytes are unpacked first, within the default limit on a file.
     pub fn decode(name: impl Into<String>, bytes: &[u8]) -> Result<Self> {
-        let name = name.into();
+        Self::unpack(name.into(), bytes, &Limits::default())
+    }
+
+    fn unpack(name: String, bytes: &[u8], limits: &Limits) -> Result<Self> {
+        if !bytes.starts_with(GZIP) {
+            return Self::transcode(name, bytes);
+        }
+        let (mut plain, most) = (Vec::new(), (limits.file_bytes as u64).saturating_add(1));
+        let read = MultiGzDecoder::new(bytes).take(most).read_to_end(&mut plain);
+        read.map_err(|cause| {
+            Error::input(format!("this gzip file is damaged: {cause}")).at(&name)
+        })?;
+        match plain.len() <= limits.file_bytes {
+            true => Self::transcode(name, &plain),
+            false => {
+                Err(Error::limit("file_bytes", limits.file_bytes, "bytes once unpacked").at(name))
+            }
+        }
+    }
+
+    fn transcode(name: String, bytes: &[u8]) -> Result<Self> {
+        if let Some(what) = binary_format(bytes) {
+            return Err(Error::input(format!("this is {what}")).at(name));
+        }
         let marked = Encoding::for_bom(bytes).map(|(encoding, _)| encoding);
         let known = marked
             .or_else(|| unmarked_utf16(bytes))
             .or_else(|| str::from_utf8(bytes).is_ok().then_some(UTF_8))
-            .or_else(|| declared(bytes));
+            .or_else(|| declared(bytes))
+            .or_else(|| charset(bytes));
         let encoding = known.unwrap_or_else(|| {
             let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
             let first = bytes.iter().position(|byte| !byte.is_ascii()).unwrap_or(0);
@@ -62,8 +92,8 @@ impl Source {
             detector.guess(None, Utf8Detection::Deny)
         });
         let (text, _, damaged) = encoding.decode(bytes);
-        if let Some(at) = text.find(|c| c == '\0' || (damaged && c == char::REPLACEMENT_CHARACTER))
-        {
+        let damage = damaged.then(|| text.find(char::REPLACEMENT_CHARACTER)).flatten();
+        if let Some(at) = text.find('\0').into_iter().chain(damage).min() {
             let line = text[..at].matches('\n').count() + 1;
             let cause = format!("this is not {} text; save it as UTF-8", encoding.name());
             return Err(Error::input(cause).at(format!("{name}:{line}")));
@@ -72,6 +102,34 @@ impl Source {
             known.is_none().then(|| format!("{name} is not UTF-8; read as {}", encoding.name()));
         Ok(Self { note, ..Self::new(name, &text) })
     }
+}
+
+const GZIP: &[u8] = b"\x1f\x8b";
+
+/// What the bytes are and what to do about it, if they start like a format that is not text.
+fn binary_format(bytes: &[u8]) -> Option<&'static str> {
+    const SIGNATURES: [(usize, &[u8], &str); 13] = [
+        (0, GZIP, "gzipped twice; unpack it once"),
+        (0, b"PK\x03\x04", "a zip archive or a workbook; unpack it, or save the sheet as CSV"),
+        (0, b"\xd0\xcf\x11\xe0", "an Office file; save the sheet as CSV"),
+        (257, b"ustar", "a tar archive; unpack it, and give a file or a folder from it"),
+        (4, b"1AY&SY", "packed with bzip2; unpack it, or use gzip"),
+        (0, b"\xfd7zXZ", "packed with xz; unpack it, or use gzip"),
+        (0, b"\x28\xb5\x2f\xfd", "packed with zstd; unpack it, or use gzip"),
+        (0, b"\x93NUMPY", "a NumPy array; write it as text with `numpy.savetxt`"),
+        (0, b"\x89HDF", "an HDF5 file; write its table as CSV"),
+        (0, b"PAR1\x15", "a Parquet file; write it as CSV"),
+        (0, b"MATLAB 5.0 MAT", "a MATLAB file; write its matrix as CSV"),
+        (0, b"%PDF-", "a PDF document, not text"),
+        (0, b"\x89PNG", "a PNG image, not text"),
+    ];
+    let found = SIGNATURES.iter().find(|(at, signature, _)| {
+        bytes.get(*at..).is_some_and(|rest| rest.starts_with(signature))
+    });
+    // A text may hold a signature's letters, but no zero.
+    let binary = |at: usize| at == 0 || bytes.iter().take(4096).any(|b| *b == 0 || *b > 0xf4);
+    let pickle = matches!(bytes, [0x80, 2..=5, ..]).then_some("a Python pickle; write it as text");
+    found.filter(|(at, ..)| binary(*at)).map(|(.., what)| *what).or(pickle)
 }
 
 /// Text that is mostly ASCII has, in UTF-16, a zero in every other byte.
@@ -91,7 +149,75 @@ fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
     Encoding::for_label(label.as_bytes()).filter(|encoding| encoding.output_encoding() != UTF_8)
 }
 
+/// The legacy encoding that the `charset` of a DOT graph names.
+fn charset(bytes: &[u8]) -> Option<&'static Encoding> {
+    let text = String::from_utf8_lossy(bytes);
+    let body = &text[text.to_ascii_lowercase().find("graph")?..];
+    body.split("charset").skip(1).find_map(|after| {
+        let value = after.trim_start_matches('"').trim_start().strip_prefix('=')?;
+        let value = value.trim_start().trim_start_matches('"');
+        let label =
+            value.split(|c: char| !c.is_ascii_alphanumeric() && !"-_".contains(c)).next()?;
+        match &*label.to_ascii_lowercase() {
+            "latin-1" => Some(WINDOWS_1252),
+            "big-5" => Some(encoding_rs::BIG5),
+            label => Encoding::for_label(label.as_bytes()).filter(|e| e.output_encoding() != UTF_8),
+        }
+    })
+}
+
+/// Where the bytes for a path go.
+enum Destination {
+    /// A plain file of this name, which need not exist yet.
+    Named(PathBuf),
+    /// A device, a pipe, or a file that is open as a descriptor, such as `/dev/fd/3`.
+    Stream,
+}
+
+/// Follows symbolic links one at a time, since a descriptor's link hides what it is.
+fn destination(path: &Path) -> io::Result<Destination> {
+    const MOST_LINKS: usize = 40;
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..MOST_LINKS {
+        let folder = fs::canonicalize(path.parent().unwrap_or(&path))?;
+        if folder.starts_with("/proc") || folder.starts_with("/dev/fd") {
+            return Ok(Destination::Stream);
+        }
+        match fs::symlink_metadata(&path) {
+            Ok(file) if file.is_symlink() => path = folder.join(fs::read_link(&path)?),
+            Ok(file) if !file.is_file() => return Ok(Destination::Stream),
+            _ => return Ok(Destination::Named(path)),
+        }
+    }
+    Err(io::Error::other("too many levels of symbolic links"))
+}
+
+/// Whether `path` is a device, a pipe or an open descriptor, and so has no folder to share.
+pub(crate) fn is_stream(path: &Path) -> bool {
+    matches!(destination(path), Ok(Destination::Stream))
+}
+
+/// Standard output or standard error, if `path` is that file. A write through it keeps its place
+/// among the other output.
+#[cfg(unix)]
+fn standard_stream(path: &Path) -> Option<File> {
+    use std::os::fd::AsFd;
+    use std::os::unix::fs::MetadataExt;
+    let wanted = fs::metadata(path).ok()?;
+    let streams =
+        [io::stdout().as_fd().try_clone_to_owned(), io::stderr().as_fd().try_clone_to_owned()];
+    streams.into_iter().flatten().map(File::from).find(|stream| {
+        stream.metadata().is_ok_and(|own| (own.dev(), own.ino()) == (wanted.dev(), wanted.ino()))
+    })
+}
+
+#[cfg(not(unix))]
+fn standard_stream(_: &Path) -> Option<File> {
+    None
+}
+
 /// Writes a file whole or not at all: `fill` writes a temporary file, which then takes its place.
+/// What is not a plain named file is never replaced, but added to.
 pub(crate) fn write_atomically(
     path: &Path,
     fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
@@ -101,17 +227,16 @@ pub(crate) fn write_atomically(
         fill(&mut out).and_then(|()| out.flush())
     };
     let write = || {
-        let existing = fs::metadata(path).ok();
-        if existing.as_ref().is_some_and(|file| !file.is_file()) {
-            // A device or a pipe cannot be replaced.
-            return fill(&File::options().write(true).open(path)?);
+        if let Some(stream) = standard_stream(path) {
+            return fill(&stream);
         }
-        let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
-        let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty());
+        let Destination::Named(target) = destination(path)? else {
+            return fill(&File::options().append(true).open(path)?);
+        };
         let create = |path: &Path| File::create_new(path);
-        let draft = tempfile::Builder::new().make_in(folder.unwrap_or(Path::new(".")), create)?;
+        let draft = tempfile::Builder::new().make_in(target.parent().unwrap_or(&target), create)?;
         fill(draft.as_file())?;
-        if let Some(existing) = existing {
+        if let Ok(existing) = fs::metadata(&target) {
             draft.as_file().set_permissions(existing.permissions())?;
         }
         draft.as_file().sync_all()?;
@@ -150,6 +275,57 @@ mod tests {
     fn a_declared_encoding_is_not_guessed() {
         let source = Source::decode("a", b"<?xml version='1.0' encoding='koi8-r'?>\xc1").unwrap();
         assert!(source.text.ends_with('\u{430}') && source.note.is_none());
+    }
+
+    fn gzipped(bytes: &[u8]) -> Vec<u8> {
+        let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+        packer.write_all(bytes).and_then(|()| packer.finish()).unwrap()
+    }
+
+    #[test]
+    fn gzip_is_unpacked_whole_and_within_the_limit() {
+        let parts = [gzipped(b"skip;\r\n"), gzipped(b"drop")].concat();
+        assert_eq!(Source::decode("a", &parts).unwrap().text, "skip;\ndrop");
+        let cut = Source::decode("a", &parts[..parts.len() - 3]).unwrap_err();
+        assert!(cut.to_string().contains("damaged"), "{cut}");
+        let mut limits = Limits::default();
+        limits.file_bytes = 1000;
+        assert!(Source::unpack("a".into(), &gzipped(&[b' '; 1000]), &limits).is_ok());
+        let large = Source::unpack("a".into(), &gzipped(&[b' '; 1001]), &limits).unwrap_err();
+        assert_eq!(large.kind(), crate::ErrorKind::Limit("file_bytes"));
+    }
+
+    #[test]
+    fn other_containers_are_named() {
+        let tar = [&[0; 257][..], b"ustar"].concat();
+        for (bytes, name) in [(&b"PK\x03\x04"[..], "zip"), (&gzipped(&tar), "tar archive")] {
+            assert!(Source::decode("a", bytes).unwrap_err().to_string().contains(name));
+        }
+        assert!(Source::decode("a", &[&[b'm'; 257][..], b"ustard"].concat()).is_ok());
+    }
+
+    #[test]
+    fn a_dot_charset_is_not_guessed() {
+        for label in ["latin1", "\"Latin-1\"", " \"ISO-8859-1\"", "l1"] {
+            let bytes = [b"graph { Troms\xf8; charset=", label.as_bytes(), b" }"].concat();
+            let source = Source::decode("a", &bytes).unwrap();
+            assert!(source.text.contains("Tromsø") && source.note.is_none(), "{label}");
+        }
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn links_and_descriptors_are_written_through() {
+        use std::os::fd::AsRawFd;
+        let folder = tempfile::tempdir().unwrap();
+        let [link, target] = ["link", "target"].map(|name| folder.path().join(name));
+        std::os::unix::fs::symlink("target", &link).unwrap();
+        write_atomically(&link, |out| out.write_all(b"old ")).unwrap();
+        let log = File::options().append(true).open(&target).unwrap();
+        let descriptor = PathBuf::from(format!("/dev/fd/{}", log.as_raw_fd()));
+        write_atomically(&descriptor, |out| out.write_all(b"new")).unwrap();
+        assert!(link.is_symlink() && is_stream(&descriptor) && !is_stream(&link));
+        assert_eq!(fs::read(&target).unwrap(), b"old new");
     }
 
     #[test]

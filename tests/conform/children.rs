@@ -155,3 +155,17 @@ fn a_process_that_the_shell_hands_on_is_spared() {
     let pid = Pid::from_raw(str::from_utf8(&output.stdout).unwrap().trim().parse().unwrap());
     assert!(output.status.success() && kill(pid, Signal::SIGKILL).is_ok());
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_hangup_ends_the_run_unless_nohup_started_it() {
+    // The child hangs up on `pnk` before it answers anything.
+    let run = |launcher: &str| {
+        let script = "kill -HUP $PPID; sleep 0.3; exec \"$0\" serve";
+        let words =
+            [PNK, "conform", "--cases", "3", "--timeout", "600", "--", "sh", "-c", script, PNK];
+        let mut words = launcher.split(' ').chain(words);
+        Command::new(words.next().unwrap()).args(words).output().unwrap().status.code()
+    };
+    assert_eq!((run("nohup"), run("env --default-signal=HUP")), (Some(0), Some(130)));
+}

@@ -65,3 +65,19 @@ fn children() -> Vec<nix::unistd::Pid> {
     };
     std::fs::read_dir("/proc").into_iter().flatten().flatten().filter_map(ours).collect()
 }
+
+/// Keeps hangups ignored if the process was started so, as by `nohup`. Call it before a handler is
+/// set for them, and before any thread starts. Only Linux tells which signals are ignored.
+pub(super) fn respect_nohup() {
+    #[cfg(target_os = "linux")]
+    {
+        use nix::sys::signal::{SigSet, Signal};
+        let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+        let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
+        let ignored = mask.and_then(|mask| u128::from_str_radix(mask.trim(), 16).ok());
+        if ignored.is_some_and(|mask| mask >> (Signal::SIGHUP as u32 - 1) & 1 == 1) {
+            // If this fails, a hangup still ends the run in good order.
+            let _ = SigSet::from(Signal::SIGHUP).thread_block();
+        }
+    }
+}

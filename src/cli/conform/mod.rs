@@ -75,6 +75,7 @@ pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
     let timeout = args.timeout(context.limits())?;
     let replayed = args.replay.as_deref().map(|cases| replayed(cases, context)).transpose()?;
 
+    descendants::respect_nohup();
     // The child has a process group of its own, so a signal from the terminal does not reach it.
     let (raise, raised) = (Arc::clone(&context.interrupted), Arc::clone(&context.interrupted));
     ctrlc::set_handler(move || raise.store(true, Relaxed))
