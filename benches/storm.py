@@ -4,12 +4,14 @@
 Usage: benches/storm.py [--pnk PATH] [--only WORD] [--tenth]
 
 pnk is timed as a whole process, from reading the topology to printing. Storm is timed on its solver
-alone, on a chain that this script has built for it from the same graph. Needs `stormpy` 2.0.
+alone, on a chain that this script has built for it from the same graph. Both times are CPU time, user
+and system, over all threads. Needs `stormpy` 2.0 and GNU `time`.
 """
 
 import argparse
 import json
 import re
+import resource
 import statistics
 import subprocess
 import sys
@@ -41,10 +43,10 @@ class Workload:
     goal: int
 
 
-def grid(side: int) -> Edges:
-    """A square grid."""
-    across = [(f"n{r}_{c}", f"n{r}_{c + 1}") for r in range(side) for c in range(side - 1)]
-    down = [(f"n{r}_{c}", f"n{r + 1}_{c}") for r in range(side - 1) for c in range(side)]
+def grid(width: int, height: int) -> Edges:
+    """A grid, row by row."""
+    across = [(f"n{r}_{c}", f"n{r}_{c + 1}") for r in range(height) for c in range(width - 1)]
+    down = [(f"n{r}_{c}", f"n{r + 1}_{c}") for r in range(height - 1) for c in range(width)]
     return across + down
 
 
@@ -76,17 +78,18 @@ def all_pairs(edges: Edges, prefix: str) -> Edges:
 
 def workloads(tenth: bool) -> list[Workload]:
     """The five workloads, or the same at about a tenth of their states."""
-    side, planar, chain, nodes, k = (10, 50, 410, 45, 8) if tenth else (30, 500, 4096, 143, 16)
+    width, height = (8, 9) if tenth else (26, 29)
+    planar, chain, nodes, k = (50, 410, 45, 8) if tenth else (500, 4096, 143, 16)
     percent, permille = Fraction(1, 100), Fraction(1, 1000)
-    corners = [("n0_0", f"n{side - 1}_{side - 1}")]
+    corners = [("n0_0", f"n{height - 1}_{width - 1}")]
     one_pair, ends = [("n0", f"n{planar - 1}")], [("in0", f"out{chain - 1}")]
     irregular, tree = stored(f"irregular-{nodes}"), fat_tree(k)
     return [
-        Workload(f"grid {side}x{side}", grid(side), "walk", percent, corners, 100),
-        Workload(f"planar {planar}", stored(f"planar-{planar}"), "walk", percent, one_pair, 20),
-        Workload(f"diamonds {chain}", diamonds(chain), "ecmp", permille, ends, 10),
-        Workload(f"irregular {nodes}", irregular, "walk", percent, all_pairs(irregular, "n"), 2),
-        Workload(f"fat tree {k}", tree, "ecmp", permille, all_pairs(tree, "edge"), 1),
+        Workload(f"grid {width}x{height}", grid(width, height), "walk", percent, corners, 400),
+        Workload(f"planar {planar}", stored(f"planar-{planar}"), "walk", percent, one_pair, 100),
+        Workload(f"diamonds {chain}", diamonds(chain), "ecmp", permille, ends, 100),
+        Workload(f"irregular {nodes}", irregular, "walk", percent, all_pairs(irregular, "n"), 20),
+        Workload(f"fat tree {k}", tree, "ecmp", permille, all_pairs(tree, "edge"), 5),
     ]
 
 
@@ -147,13 +150,19 @@ def run_storm(rows: list[Row], starts: list[int]) -> tuple[Fraction, float]:
     question = stormpy.parse_property('P=? [F "delivered"]')
     times: list[float] = []
     while len(times) < RUNS and sum(times) < 5:
-        started = time.perf_counter()
+        started = time.process_time()
         result = stormpy.model_checking(
             model, question, only_initial_states=True, environment=stormpy.environments.exact()
         )
-        times.append(time.perf_counter() - started)
+        times.append(time.process_time() - started)
     total = sum((result.get_value(state) for state in starts), exact(0))
     return Fraction(str(total)) / len(starts), statistics.median(times)
+
+
+def children_time() -> float:
+    """The CPU seconds of all the child processes that have ended."""
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
 
 
 def run_pnk(pnk: Path, work: Workload) -> tuple[Fraction, float, float]:
@@ -166,9 +175,9 @@ def run_pnk(pnk: Path, work: Workload) -> tuple[Fraction, float, float]:
         command += ["--scheme", work.scheme, "--loss", str(work.loss), "--metric", "throughput"]
         times = []
         for _ in range(RUNS):
-            started = time.perf_counter()
+            started = children_time()
             output = subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
-            times.append(time.perf_counter() - started)
+            times.append(children_time() - started)
         # A child of this process would inherit its peak memory, so GNU time stands in between.
         measured = ["time", "-f", "%M", "-o", str(memory), *command]
         subprocess.run(measured, check=True, stdout=subprocess.DEVNULL)
@@ -198,7 +207,7 @@ def main() -> int:
         goal = "" if args.tenth else f"{work.goal}x"
         print(
             f"| {work.name} | {len(rows)} | {len(str(ours.denominator))} | {their_time:.3f} s "
-            f"| {our_time:.3f} s | {their_time / our_time:.1f}x | {goal} | {megabytes:.0f} MB "
+            f"| {our_time:.4f} s | {their_time / our_time:.1f}x | {goal} | {megabytes:.0f} MB "
             f"| {'equal' if ours == theirs else 'DIFFERENT'} |",
             flush=True,
         )

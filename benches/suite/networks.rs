@@ -40,8 +40,8 @@ fn analyse(network: &Network, scheme: &Scheme, throughput_only: bool, certify: b
 /// From a topology in memory to its throughput; each at a tenth of its size, and in full.
 pub fn workloads(c: &mut Criterion) {
     for (name, pair, scheme, loss) in [
-        ("grid:10x10", Some(("s1", "s100")), Scheme::Walk, 100),
-        ("grid:30x30", Some(("s1", "s900")), Scheme::Walk, 100),
+        ("grid:8x9", Some(("s1", "s72")), Scheme::Walk, 100),
+        ("grid:26x29", Some(("s1", "s754")), Scheme::Walk, 100),
         ("planar-50", Some(("n0", "n49")), Scheme::Walk, 100),
         ("planar-500", Some(("n0", "n499")), Scheme::Walk, 100),
         ("diamonds:410", Some(("s1", "s1640")), Scheme::Ecmp, 1000),

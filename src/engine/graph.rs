@@ -2,9 +2,6 @@
 
 use std::collections::VecDeque;
 
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::DiGraph;
-
 /// For each state, its moves as (state, label). The label is usually the number of a weight.
 #[derive(Default)]
 pub(crate) struct Graph {
@@ -15,16 +12,42 @@ pub(crate) struct Graph {
 
 /// The strongly connected components, numbered so that no move leads to a lower one.
 pub(crate) struct Components {
-    pub members: Vec<Vec<u32>>,
+    pub members: Members,
     /// The component of each state.
     pub of: Vec<u32>,
+}
+
+/// The states of each component, one component after another.
+pub(crate) struct Members {
+    states: Vec<u32>,
+    /// Where each component starts in `states`, and where the last one ends.
+    bounds: Vec<u32>,
+}
+
+impl Members {
+    pub fn len(&self) -> usize {
+        self.bounds.len() - 1
+    }
+
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = &[u32]> {
+        (0..self.len()).map(|number| &self[number])
+    }
+}
+
+impl std::ops::Index<usize> for Members {
+    type Output = [u32];
+    fn index(&self, number: usize) -> &[u32] {
+        &self.states[self.bounds[number] as usize..self.bounds[number + 1] as usize]
+    }
 }
 
 impl Components {
     /// The components of the reversed graph.
     pub fn reversed(&self) -> Self {
+        let Members { states, bounds } = &self.members;
         let of = self.of.iter().map(|number| self.members.len() as u32 - 1 - number).collect();
-        Self { members: self.members.iter().rev().cloned().collect(), of }
+        let bounds = bounds.iter().rev().map(|bound| states.len() as u32 - bound).collect();
+        Self { members: Members { states: states.iter().rev().copied().collect(), bounds }, of }
     }
 }
 
@@ -43,6 +66,7 @@ impl Graph {
         0..self.len() as u32
     }
 
+    #[inline]
     pub fn moves(&self, state: u32) -> &[(u32, u32)] {
         let start = state.checked_sub(1).map_or(0, |before| self.ends[before as usize]);
         &self.moves[start..self.ends[state as usize]]
@@ -95,18 +119,75 @@ impl Graph {
         distances
     }
 
+    /// By Tarjan's search, which finishes a component after all those that it leads to.
     pub fn components(&self) -> Components {
-        let mut graph = DiGraph::<(), ()>::with_capacity(self.len(), self.moves.len());
-        self.states().for_each(|_| _ = graph.add_node(()));
-        self.edges().for_each(|(from, to, _)| _ = graph.add_edge(from.into(), to.into(), ()));
-        let numbered = |nodes: Vec<petgraph::graph::NodeIndex>| {
-            nodes.into_iter().map(|n| n.index() as u32).collect()
-        };
-        let members: Vec<Vec<u32>> = kosaraju_scc(&graph).into_iter().rev().map(numbered).collect();
-        let mut of = vec![0; self.len()];
-        for (number, states) in (0..).zip(&members) {
-            states.iter().for_each(|&state| of[state as usize] = number);
+        const DONE: u32 = u32::MAX;
+        // For an open state, the lowest place on `open`, from 1, that it is known to reach.
+        let (mut low, mut of) = (vec![0; self.len()], vec![0; self.len()]);
+        let mut members = Members { states: Vec::with_capacity(self.len()), bounds: vec![0] };
+        let (mut open, mut path) = (Vec::new(), Vec::new());
+        for root in self.states() {
+            let mut next = Some(root).filter(|root| low[*root as usize] == 0);
+            loop {
+                if let Some(state) = next.take() {
+                    open.push(state);
+                    low[state as usize] = open.len() as u32;
+                    path.push((state, open.len(), self.moves(state)));
+                }
+                let Some((state, place, moves)) = path.last_mut() else { break };
+                while let Some((&(to, _), rest)) = moves.split_first().filter(|_| next.is_none()) {
+                    match low[to as usize] {
+                        0 => next = Some(to),
+                        reach => {
+                            (low[*state as usize], *moves) = (reach.min(low[*state as usize]), rest)
+                        }
+                    }
+                }
+                if next.is_some() {
+                    continue;
+                } else if low[*state as usize] as usize == *place {
+                    for member in open.drain(*place - 1..) {
+                        (low[member as usize], of[member as usize]) = (DONE, members.len() as u32);
+                        members.states.push(member);
+                    }
+                    members.bounds.push(members.states.len() as u32);
+                }
+                path.pop();
+            }
         }
-        Components { members, of }
+        Components { members, of }.reversed()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::arbitrary::{Gen, below};
+    use crate::property::{Case, assert_holds};
+
+    #[test]
+    fn states_share_a_component_if_each_reaches_the_other() {
+        let edges = |g: &mut Gen| {
+            (0..12).map(|_| (below(g, 9) as u32, below(g, 9) as u32)).collect::<Vec<_>>()
+        };
+        assert_holds(200, 100, edges, |edges| {
+            let mut graph = Graph::default();
+            (0..9).for_each(|state| {
+                graph.push(edges.iter().filter(|e| e.0 == state).map(|e| (e.1, 0)))
+            });
+            let Components { members, of } = graph.components();
+            let reaches =
+                |a: u32, b: u32| graph.distances(|state| state == b)[a as usize].is_some();
+            let fits = |a: u32, b: u32| {
+                let (own, other) = (of[a as usize], of[b as usize]);
+                members[own as usize].contains(&b) == (reaches(a, b) && reaches(b, a))
+                    && (own <= other || !reaches(a, b))
+            };
+            Ok(Case::same(
+                graph.states().all(|a| graph.states().all(|b| fits(a, b))),
+                true,
+                members.len() < 9,
+            ))
+        });
     }
 }

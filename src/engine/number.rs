@@ -30,6 +30,7 @@ pub(crate) fn export(r: &RBig) -> Rational {
 }
 
 /// The length of `n` in 64-bit words.
+#[inline]
 pub(super) fn words(n: &UBig) -> usize {
     n.bit_len() / 64 + 1
 }
@@ -100,6 +101,7 @@ impl Lazy {
         budget.spend(2 + self.words() * other.words() / 16).map(|()| self.times(other))
     }
 
+    #[inline]
     pub fn times(&self, other: &Self) -> Self {
         Self { numer: &self.numer * &other.numer, denom: &self.denom * &other.denom }
     }
@@ -122,6 +124,16 @@ impl Lazy {
         linear
     }
 
+    /// [`Self::add`] for a term that is needed again.
+    #[inline]
+    pub fn add_copy(&mut self, other: &Self) -> usize {
+        if self.denom != other.denom {
+            return self.add(other.clone());
+        }
+        self.numer += &other.numer;
+        2 + other.numer.as_words().len() / 16
+    }
+
     pub fn reduced(self, budget: &Budget) -> Result<RBig> {
         budget.spend(4 + self.words().pow(2) / 8)?;
         Ok(RBig::from_parts(self.numer.into(), self.denom))
@@ -139,6 +151,12 @@ pub(super) struct Sum(Vec<Lazy>);
 
 impl Sum {
     pub fn add(&mut self, mut term: Lazy, budget: &Budget) -> Result<()> {
+        if let Some(top) =
+            self.0.last_mut().filter(|top| top.denom == term.denom && term.words() == 1)
+        {
+            top.numer += term.numer;
+            return Ok(());
+        }
         while let Some(mut top) = self.0.pop_if(|top| top.words() < 2 * term.words() + 2) {
             budget.spend(top.add(term))?;
             term = top;
@@ -148,11 +166,15 @@ impl Sum {
     }
 
     pub fn total(self, budget: &Budget) -> Result<RBig> {
+        self.unreduced(budget)?.reduced(budget)
+    }
+
+    pub fn unreduced(self, budget: &Budget) -> Result<Lazy> {
         let mut total = Lazy::default();
         for mut part in self.0.into_iter().rev() {
             budget.spend(part.add(total))?;
             total = part;
         }
-        total.reduced(budget)
+        Ok(total)
     }
 }

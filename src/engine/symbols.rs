@@ -33,7 +33,9 @@ impl Symbols {
     /// The numbers of a field and of one of its values.
     pub fn entry(&mut self, field: &Field, value: &Value) -> (u32, u32) {
         let field = self.field(field);
-        (field, intern(&mut self.values[field as usize], value.clone()))
+        let values = &mut self.values[field as usize];
+        let known = values.get_index_of(value).map(|number| number as u32);
+        (field, known.unwrap_or_else(|| intern(values, value.clone())))
     }
 
     /// The fields, by number.

@@ -2,23 +2,14 @@
 
 use dashu_ratio::RBig;
 
+use super::states::{State, States};
 use super::{CensusOptions, Counts};
 use crate::Limits;
 use crate::engine::code::Compiler;
 use crate::engine::graph::Graph;
 use crate::engine::symbols::{Interner, Symbols, Weights, intern};
-use crate::engine::walker::{Bits, Layout, Particle, Stop, Walker, uses};
+use crate::engine::walker::{Bits, Layout, Particle, Plan, Stop, Walker};
 use crate::kernel::{Budget, History, Packet, Walk};
-
-/// What the future of a walk, and the counts asked for, can depend on.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct State {
-    pub head: Bits,
-    /// The last recorded packet, if tables are asked for and there is one.
-    pub last: Option<Bits>,
-    /// Whether the length is even, if that is asked for.
-    even: bool,
-}
 
 /// Moves, and the hops that they record.
 #[derive(Default)]
@@ -29,7 +20,7 @@ pub(super) struct Legs {
 }
 
 pub(super) struct WalkChain {
-    pub states: Interner<State>,
+    pub states: States,
     pub weights: Weights,
     /// From the input, which is the one state here, to states.
     pub enter: Legs,
@@ -99,22 +90,22 @@ pub(super) fn explore(
 
     // A certificate lists true packets. Otherwise a state omits the fields that nothing will read.
     let observed = fields.iter().fold(0, |mask, field| mask | layout.mask(*field));
-    let (mut live, mut recorded) = (Bits::MAX, Bits::MAX);
-    if !options.certify {
-        let uses = uses(&code, &layout, observed);
-        let to_end = |node: u32| uses[node as usize].0 | observed & !uses[node as usize].1;
-        (live, recorded) =
-            (uses[body as usize].0 | to_end(exit) | offer.map_or(0, to_end), observed);
-    }
-
+    let recorded = if options.certify { Bits::MAX } else { observed };
     let walker = Walker::new(&code, &layout, tables.then_some(recorded), budget);
-    let (states, heads, hops, path) = Default::default();
+    let to_end = |node: u32| walker.uses(node).reads | observed & !walker.uses(node).writes;
+    let live = walker.uses(body).reads | to_end(exit) | offer.map_or(0, to_end);
+    let live = if options.certify { Bits::MAX } else { live };
+    let plan = |node: u32| walker.plan(node);
+    let ([enter, body, exit], offer) = ([enter, body, exit].map(plan), offer.map(plan));
+
+    let (states, (heads, hops, path)) = (States::new(live & layout.all()), Default::default());
     let mut explorer = Explorer {
         walker,
         live,
         observed,
         parity: options.parity,
         tables,
+        remembers: !options.within_rounds,
         states,
         heads,
         hops,
@@ -124,24 +115,26 @@ pub(super) fn explore(
     let tail: Vec<_> =
         input[1..].iter().filter(|_| tables).map(|packet| packet & recorded).collect();
     let even = options.parity && input.len().is_multiple_of(2);
-    explorer.legs(enter, input[0], &tail, even, false, &mut enters)?;
+    explorer.legs(&enter, input[0], &tail, even, false, &mut enters)?;
+    explorer.walker.out = Vec::new();
 
     let (mut stops, mut lengthens, mut next) = (true, true, 0);
-    while let Some(&State { head, last, even }) = explorer.states.get_index(next) {
+    while let Some(State { head, last, even }) = explorer.states.get(next) {
         next += 1;
         limits.admit_states(explorer.states.len(), "states in a loop")?;
-        explorer.legs(body, head, last.as_slice(), even, false, &mut steps)?;
+        explorer.legs(&body, head, last.as_slice(), even, false, &mut steps)?;
         let goes_on = !explorer.walker.out.is_empty();
         lengthens &= explorer.walker.out.iter().all(|particle| particle.trail != 0);
-        explorer.legs(exit, head, last.as_slice(), even, true, &mut exits)?;
+        explorer.legs(&exit, head, last.as_slice(), even, true, &mut exits)?;
         stops &= !goes_on || explorer.walker.out.is_empty();
         if !stops && (!lengthens || parts.exit.has_dup()) {
             return Err(Stop::NotAWalk);
         }
-        if let Some(offer) = offer {
+        if let Some(offer) = &offer {
             explorer.legs(offer, head, &[], false, true, &mut offers)?;
         }
     }
+    explorer.walker.pay()?;
     let Explorer { walker: Walker { weights, .. }, states, heads, hops, .. } = explorer;
     let offers = (offer.is_some() && lengthens).then_some(offers.graph);
     Ok(WalkChain {
@@ -166,7 +159,9 @@ struct Explorer<'a> {
     observed: Bits,
     parity: bool,
     tables: bool,
-    states: Interner<State>,
+    /// Whether a state holds the last recorded packet.
+    remembers: bool,
+    states: States,
     heads: Interner<(Bits, bool)>,
     hops: Interner<(Bits, Bits)>,
     /// The packets whose pairs are being counted, newest first.
@@ -174,29 +169,41 @@ struct Explorer<'a> {
 }
 
 impl Explorer<'_> {
-    /// Runs `node` on `head :: tail`, and adds a state with the resulting moves to `legs`. They
+    /// Runs a program on `head :: tail`, and adds a state with the resulting moves to `legs`. They
     /// lead to rows of `heads` if this is the `end` of the program, and otherwise to states.
     fn legs(
         &mut self,
-        node: u32,
+        plan: &Plan,
         head: Bits,
         tail: &[Bits],
         even: bool,
         end: bool,
         legs: &mut Legs,
     ) -> Result<(), Stop> {
-        self.walker.run(node, head)?;
+        self.walker.run(plan, head)?;
+        if !self.tables {
+            let mut target = |head: Bits| match end {
+                true => intern(&mut self.heads, (0, false)),
+                false => {
+                    self.states.number(State { head: head & self.live, last: None, even: false })
+                }
+            };
+            legs.graph.push(
+                self.walker.out.iter().map(|particle| (target(particle.packet), particle.weight)),
+            );
+            return Ok(());
+        }
         let (from, marks) = (legs.graph.len() as u32, &mut legs.marks);
         legs.graph.push(self.walker.out.iter().map(|&Particle { packet, weight, trail }| {
             self.path.clear();
-            self.path.extend((end && self.tables).then_some(packet));
+            self.path.extend(end.then_some(packet));
             self.path.extend(self.walker.recorded(trail).chain(tail.iter().copied()));
             let even = self.parity && even ^ (self.walker.recorded(trail).count() % 2 == 1);
             let to = match end {
                 true => intern(&mut self.heads, (packet & self.observed, even)),
                 false => {
-                    let last = self.path.first().copied();
-                    intern(&mut self.states, State { head: packet & self.live, last, even })
+                    let last = self.path.first().copied().filter(|_| self.remembers);
+                    self.states.number(State { head: packet & self.live, last, even })
                 }
             };
             for pair in self.path.windows(2) {

@@ -9,6 +9,7 @@ use super::{Census, CensusOptions, Counts};
 use crate::engine::graph::{Components, Graph};
 use crate::engine::number::{Lazy, Sum, export};
 use crate::engine::solve;
+use crate::engine::symbols::Weights;
 use crate::kernel::{Budget, Certificate, Count, Fraction, History, Hop, Packet, Program, Proof};
 use crate::kernel::{Result, Statement, Tables, WalkState};
 
@@ -30,9 +31,24 @@ pub(super) fn solve(
     let finite =
         graph.states().all(|state| !is_trapped(state) || exits.graph.moves(state).is_empty());
 
+    let start = chain.enter.graph.edges().map(|(_, state, w)| (state, weight(w).clone()));
+    // Unless something is lost, each state has one output on average, and there is nothing to solve.
+    let certain =
+        !trapped.contains(&true) && graph.states().all(|state| has_one_sequel(chain, state));
+    if !chain.tables && !options.certify {
+        let count = match certain {
+            _ if !finite => None,
+            true => Some(sum(start.map(|(_, mass)| mass), budget)?.total(budget)?),
+            false => Some(solve::reward(graph, components, weights, start, &exits.graph, budget)?),
+        };
+        let limit = count.map(|count| Counts { count, ..Counts::default() });
+        let (offered, approximants, certificate) = Default::default();
+        return Ok(Census { limit, offered, approximants, at_most_one: chain.stops, certificate });
+    }
+
     // x, the expected outputs from each state on, solves the chain backwards.
-    let mut later = vec![Lazy::default(); if chain.tables { graph.len() } else { 0 }];
-    if chain.tables && finite {
+    let mut outputs = vec![Lazy::default(); if chain.tables && !certain { graph.len() } else { 0 }];
+    if !outputs.is_empty() && finite {
         let now = exits.graph.edges().map(|(state, _, w)| (state, weight(w).clone()));
         solve::solve(
             &graph.reversed(),
@@ -40,18 +56,21 @@ pub(super) fn solve(
             weights,
             now,
             budget,
-            |state, x| budget.spend(x.words()).map(|()| later[state as usize] = x),
+            |state, x| budget.spend(x.words()).map(|()| outputs[state as usize] = x),
         )?;
     }
+    let one = Lazy::ONE;
+    let later = |state: u32| outputs.get(state as usize).unwrap_or(&one);
 
     let table = |rows: usize| vec![Sum::default(); rows];
     let (mut heads, mut offered) = (table(chain.heads.len()), table(chain.heads.len()));
     let mut hops = table(chain.hops.len());
     for &(_, to, w, hop) in &chain.enter.marks {
-        hops[hop as usize].add(weight(w).times(&later[to as usize]), budget)?;
+        hops[hop as usize].add(weight(w).times(later(to)), budget)?;
     }
     let mut all_visits = vec![None; if options.certify { graph.len() } else { 0 }];
-    let start = chain.enter.graph.edges().map(|(_, state, w)| (state, weight(w).clone()));
+    let step_marks = Marks::new(&steps.marks, graph.len());
+    let exit_marks = Marks::new(&exits.marks, graph.len());
     solve::solve(graph, components, weights, start, budget, |state, visits| {
         if is_trapped(state) {
             return Ok(());
@@ -63,12 +82,14 @@ pub(super) fn solve(
                 table[row as usize].add(visits.times(weight(w)), budget)?;
             }
         }
-        for &(_, _, w, hop) in marks_from(&exits.marks, state) {
+        for &(_, _, w, hop) in exit_marks.from(state) {
             hops[hop as usize].add(visits.times(weight(w)), budget)?;
         }
-        for &(_, to, w, hop) in marks_from(&steps.marks, state) {
-            let onward = weight(w).times(&later[to as usize]);
-            budget.spend(visits.words() * onward.words() / 8)?;
+        for &(_, to, w, hop) in step_marks.from(state) {
+            let onward = weight(w).times(later(to));
+            if let steps @ 1.. = visits.words() * onward.words() / 8 {
+                budget.spend(steps)?;
+            }
             hops[hop as usize].add(visits.times(&onward), budget)?;
         }
         if options.certify {
@@ -93,23 +114,62 @@ pub(super) fn solve(
     });
     let certificate = limit.as_ref().filter(|_| options.certify).map(|counts| {
         let statement = statement(program, input, options, counts, offered.as_ref());
-        Certificate::new(statement, proof(chain, graph, all_visits, &later))
+        Certificate::new(statement, proof(chain, graph, all_visits, later))
     });
     Ok(Census { limit, offered, approximants: Vec::new(), at_most_one: chain.stops, certificate })
 }
 
-fn marks_from(
-    marks: &[(u32, u32, u32, u32)],
-    state: u32,
-) -> impl Iterator<Item = &(u32, u32, u32, u32)> {
-    let first = marks.partition_point(|mark| mark.0 < state);
-    marks[first..].iter().take_while(move |mark| mark.0 == state)
+fn sum(terms: impl Iterator<Item = Lazy>, budget: &Budget) -> Result<Sum> {
+    let mut sum = Sum::default();
+    terms.into_iter().try_for_each(|term| sum.add(term, budget)).map(|()| sum)
+}
+
+/// The marks of some legs, by the state that they leave.
+struct Marks<'a> {
+    all: &'a [(u32, u32, u32, u32)],
+    /// Where those of each state start, unless there are none at all.
+    starts: Vec<u32>,
+}
+
+impl<'a> Marks<'a> {
+    fn new(all: &'a [(u32, u32, u32, u32)], states: usize) -> Self {
+        let mut starts = Vec::with_capacity(if all.is_empty() { 0 } else { states });
+        for (place, &(from, ..)) in (0..).zip(all) {
+            starts.resize(from as usize + 1, place);
+        }
+        Self { all, starts }
+    }
+
+    fn from(&self, state: u32) -> &[(u32, u32, u32, u32)] {
+        let start =
+            |state: u32| self.starts.get(state as usize).map_or(self.all.len(), |at| *at as usize);
+        &self.all[start(state)..start(state + 1)]
+    }
+}
+
+/// Whether these moves have a total weight of 1.
+fn is_whole<'a>(chain: &WalkChain, moves: impl IntoIterator<Item = &'a [(u32, u32)]>) -> bool {
+    let runs = moves.into_iter().flat_map(|moves| moves.chunk_by(|a, b| a.1 == b.1));
+    let mut total = None;
+    for run in runs {
+        let weight = &chain.weights[run[0].1];
+        let part = if run.len() == 1 { weight.clone() } else { weight * RBig::from(run.len()) };
+        total = Some(total.map_or(part.clone(), |total| total + part));
+    }
+    total.is_some_and(|total| total.is_one())
+}
+
+/// Whether a state has, on average, exactly one next state or output.
+fn has_one_sequel(chain: &WalkChain, state: u32) -> bool {
+    match [&chain.steps, &chain.exits].map(|legs| legs.graph.moves(state)) {
+        [[(_, Weights::ONE)], []] => true,
+        moves => is_whole(chain, moves),
+    }
 }
 
 /// Whether the body can drop the packet in this state.
 fn leaks(chain: &WalkChain, state: u32) -> bool {
-    let moves = chain.steps.graph.moves(state);
-    !moves.iter().fold(RBig::ZERO, |sum, &(_, w)| sum + &chain.weights[w]).is_one()
+    !is_whole(chain, [chain.steps.graph.moves(state)])
 }
 
 /// For each component, whether the walk stays in it for ever.
@@ -119,7 +179,7 @@ fn traps(chain: &WalkChain, Components { members, of }: &Components) -> Vec<bool
         moves.iter().all(|&(to, _)| of[to as usize] == of[state as usize])
     };
     let trap =
-        |states: &Vec<u32>| states.iter().all(stays) && !states.iter().any(|&s| leaks(chain, s));
+        |states: &[u32]| states.iter().all(stays) && !states.iter().any(|&s| leaks(chain, s));
     members.iter().map(trap).collect()
 }
 
@@ -150,14 +210,20 @@ fn statement(
 }
 
 /// `graph` has no moves from the traps, and they have no `visits`.
-fn proof(chain: &WalkChain, graph: &Graph, visits: Vec<Option<Fraction>>, later: &[Lazy]) -> Proof {
+fn proof<'a>(
+    chain: &WalkChain,
+    graph: &Graph,
+    visits: Vec<Option<Fraction>>,
+    later: impl Fn(u32) -> &'a Lazy,
+) -> Proof {
     let ranks = graph.distances(|state| visits[state as usize].is_none() || leaks(chain, state));
-    let states = chain.states.iter().zip(visits).enumerate().map(|(number, (state, visits))| {
+    let states = visits.into_iter().enumerate().map(|(number, visits)| {
+        let state = chain.states.get(number).expect("each state has its visits");
         let packets = [Some(state.head), state.last].into_iter().flatten();
         WalkState {
             state: History::new(packets.map(|bits| chain.packet(bits)))
                 .expect("a state has a head"),
-            outputs: visits.as_ref().and(later.get(number)).map(Lazy::export),
+            outputs: (chain.tables && visits.is_some()).then(|| later(number as u32).export()),
             visits,
             rank: ranks[number].expect("every state reaches a leak or a trap"),
         }

@@ -5,6 +5,7 @@
 mod approximants;
 mod explore;
 mod limit;
+mod states;
 
 use std::collections::BTreeMap;
 
@@ -26,6 +27,9 @@ pub(crate) struct CensusOptions {
     pub certify: bool,
     /// Also compute [`Counts::even`]. This needs `fields`, and excludes `certify`.
     pub parity: bool,
+    /// Leave out of [`Counts::hops`] the pairs that reach from one run of `enter`, `body` or `exit`
+    /// into the next, so that a state need not hold the last recorded packet. It excludes `certify`.
+    pub within_rounds: bool,
 }
 
 /// Expectations of one output distribution. Packets are projected on the chosen fields, and rows

@@ -1,47 +1,27 @@
 //! Dixon's p-adic lifting: one factorisation modulo p gives the solution digit by digit, and
-//! rational reconstruction turns the digits into fractions. A solution is returned only after it
-//! has been substituted into the equations over the integers.
+//! rational reconstruction turns the digits into fractions. No result rests on chance: a solution
+//! is substituted into the equations, and a single sum has enough digits to rule out any other.
 
-use dashu_base::{BitTest, DivRem};
+use dashu_base::{BitTest, DivRemAssign, UnsignedAbs};
 use dashu_int::fast_div::ConstDivisor;
 use dashu_int::{IBig, UBig};
-use num_modular::ModularPow;
 
-use super::factor::{Factors, MODULUS_BITS, Pattern, residue};
+use super::factor::{Factors, Pattern};
+use super::modulus::{BITS, Modulus};
+use super::reconstruct::reconstruct;
 use super::{Rows, Solution};
 use crate::engine::number::words;
 use crate::kernel::{Budget, Result};
 
 pub(super) fn solve(rows: &Rows, rhs: &[UBig], budget: &Budget) -> Result<Solution> {
-    let pattern = Pattern::new(rows, budget)?;
-    // Any modulus with invertible pivots serves; a prime makes that all but certain.
-    let mut moduli =
-        (3..1u64 << MODULUS_BITS).rev().step_by(2).filter(|m| 2u64.powm(m - 1, m) == 1);
-    let factors = loop {
-        budget.spend(pattern.size())?;
-        let modulus = moduli.next().expect("the pivots have finitely many prime factors");
-        if let Some(factors) = Factors::new(rows, &pattern, modulus) {
-            break factors;
-        }
-    };
-    let split: Vec<_> = rows.iter().map(|row| SplitRow::new(row)).collect();
-    let long =
-        rhs.iter().map(words).sum::<usize>() + split.iter().map(SplitRow::words).sum::<usize>();
-    let modulus = factors.modulus;
-
-    // After k rounds, A·(digits as a number in base p) + pᵏ·residual = rhs.
-    let mut residual: Vec<IBig> = rhs.iter().map(|b| b.clone().into()).collect();
-    let mut digits = Digits { rounds: Vec::new(), modulus };
+    let mut lift = Lift::new(rows, rhs, budget)?;
+    let mut digits = Digits { rounds: Vec::new(), modulus: lift.factors.modulus.value };
     loop {
         for _ in 0..(digits.rounds.len() / 4).max(4) {
-            budget.spend(pattern.size() / 16 + 3 * rows.len() + long / 4)?;
-            let x =
-                factors.solve(&residual.iter().map(|r| residue(r, modulus)).collect::<Vec<_>>());
-            for (r, row) in residual.iter_mut().zip(&split) {
-                *r -= row.times(&x);
-                *r /= modulus;
-            }
-            digits.rounds.push(x);
+            lift.advance(budget)?;
+            digits
+                .rounds
+                .push(lift.pattern.step.iter().map(|&k| lift.digits[k as usize]).collect());
         }
         if let Some(solution) = digits.fractions(budget)?.filter(|s| satisfies(rows, rhs, s)) {
             return Ok(solution);
@@ -49,33 +29,190 @@ pub(super) fn solve(rows: &Rows, rhs: &[UBig], budget: &Budget) -> Result<Soluti
     }
 }
 
-/// A row whose short entries are multiplied in machine arithmetic.
-struct SplitRow<'a> {
-    short: Vec<(u32, i32)>,
-    long: Vec<&'a (u32, IBig)>,
+/// Σ weight·x over some (unknown, weight), as a numerator and a denominator. It is much cheaper
+/// than the whole solution, which is never written down.
+///
+/// The sum is N/D, where D = det A. The determinant and each cofactor count weighted spanning
+/// forests, so none exceeds P, the product of the diagonal; and so N ≤ P·Σ weights·Σ rhs. If n/d
+/// has the same residue, the modulus divides n·D − N·d, which is 0 if both terms are below it.
+pub(super) fn weighted_sum(
+    rows: &Rows,
+    rhs: &[UBig],
+    weights: &[(u32, UBig)],
+    budget: &Budget,
+) -> Result<(UBig, UBig)> {
+    let d_bits = diagonal_bits(rows);
+    let n_bits = d_bits
+        + weights.iter().map(|(_, w)| w).sum::<UBig>().bit_len()
+        + rhs.iter().sum::<UBig>().bit_len();
+    let mut lift = Lift::new(rows, rhs, budget)?;
+    let (modulus, step) = (lift.factors.modulus.value, lift.pattern.step.clone());
+    let cost = weights.iter().map(|(_, w)| 1 + words(w) / 4).sum::<usize>();
+    let (mut digits, mut carry) = (Vec::new(), UBig::ZERO);
+    // A sum that is much shorter than its bounds, as symmetry can make it, is tried for first.
+    let early = (n_bits + d_bits / 2 + 64, d_bits / 2);
+    for (bits, longest) in
+        [early].into_iter().filter(|_| d_bits > 1 << 12).chain([(n_bits + d_bits, d_bits)])
+    {
+        // The modulus is so near 2^BITS that a few bits make up for all that its powers lack.
+        while digits.len() * BITS < bits + 8 {
+            lift.advance(budget)?;
+            budget.spend(cost)?;
+            carry += weights
+                .iter()
+                .map(|(i, w)| w * lift.digits[step[*i as usize] as usize])
+                .sum::<UBig>();
+            digits.push(carry.div_rem_assign(modulus));
+        }
+        budget.spend(digits.len() * digits.len())?;
+        let whole = UBig::from(modulus).pow(digits.len());
+        let residue = assemble(digits.iter().map(|digit| u128::from(*digit)), modulus);
+        let room = whole.bit_len() - 1;
+        let found = reconstruct(
+            residue,
+            &whole,
+            (longest + n_bits - d_bits).min(room - d_bits),
+            room - n_bits,
+        );
+        if let Some(fraction) = found {
+            return Ok(fraction);
+        }
+    }
+    unreachable!("a fraction within the bounds is always reconstructed")
 }
 
-impl<'a> SplitRow<'a> {
-    fn new(row: &'a [(u32, IBig)]) -> Self {
-        let mut split = Self { short: Vec::new(), long: Vec::new() };
-        for entry in row {
-            match i32::try_from(&entry.1) {
-                Ok(short) => split.short.push((entry.0, short)),
-                Err(_) => split.long.push(entry),
+/// A bound on the bits in the product of the diagonal.
+fn diagonal_bits(rows: &Rows) -> usize {
+    // The product is at most leading·2^shift.
+    let (mut leading, mut shift) = (1u64, 0);
+    for (i, row) in (0..).zip(rows) {
+        let entry = row
+            .iter()
+            .filter(|(j, _)| *j == i)
+            .map(|(_, entry)| entry)
+            .sum::<IBig>()
+            .unsigned_abs();
+        let cut = entry.bit_len().saturating_sub(31);
+        leading *= u64::try_from(entry >> cut).expect("31 bits are left") + u64::from(cut > 0);
+        let excess = leading.bit_len().saturating_sub(31);
+        (leading, shift) = (leading.div_ceil(1 << excess), shift + cut + excess);
+    }
+    leading.bit_len() + shift
+}
+
+/// After k rounds, A·(the digits so far as a number in base p) + pᵏ·residual = rhs. All vectors are
+/// in the order of the pattern's steps.
+struct Lift<'a> {
+    rows: &'a Rows,
+    pattern: Pattern,
+    factors: Factors,
+    /// The entries of the factors.
+    size: usize,
+    /// A as (row, column, entry), if its rows are short enough for machine arithmetic.
+    short_rows: Option<Vec<(u32, u32, i64)>>,
+    residual: Residual,
+    /// The digits of the last round.
+    digits: Vec<u64>,
+}
+
+enum Residual {
+    Long(Vec<IBig>),
+    /// No entry reaches [`SHORT`], nor does any row of A in total, so no entry ever reaches twice that.
+    Short(Vec<i64>),
+}
+
+const SHORT: u64 = 1 << (BITS - 2);
+
+fn short(n: &IBig) -> Option<i64> {
+    i64::try_from(n).ok().filter(|n| n.unsigned_abs() < SHORT)
+}
+
+impl<'a> Lift<'a> {
+    fn new(rows: &'a Rows, rhs: &[UBig], budget: &Budget) -> Result<Self> {
+        let pattern = Pattern::new(rows, budget)?;
+        let (size, mut moduli) = (pattern.size(), Modulus::likely_primes());
+        let factors = loop {
+            budget.spend(size)?;
+            let modulus = moduli.next().expect("the pivots have few prime factors");
+            if let Some(factors) = Factors::new(rows, &pattern, modulus) {
+                break factors;
+            }
+        };
+        let residual =
+            Residual::Long(pattern.order.iter().map(|&i| rhs[i as usize].clone().into()).collect());
+        let (short_rows, digits) = (Self::shorten(rows, &pattern), vec![0; rows.len()]);
+        Ok(Self { rows, pattern, factors, size, short_rows, residual, digits })
+    }
+
+    fn shorten(rows: &Rows, Pattern { step, .. }: &Pattern) -> Option<Vec<(u32, u32, i64)>> {
+        let mut entries = Vec::new();
+        for (row, &i) in rows.iter().zip(step) {
+            let mut total = 0;
+            for (j, entry) in row {
+                let entry = short(entry)?;
+                total = Some(total + entry.unsigned_abs()).filter(|total| *total < SHORT)?;
+                entries.push((i, step[*j as usize], entry));
             }
         }
-        split
+        Some(entries)
     }
 
-    fn words(&self) -> usize {
-        self.long.iter().map(|(_, entry)| 4 + entry.bit_len() / 64).sum()
+    /// Finds the next digit of each unknown.
+    fn advance(&mut self, budget: &Budget) -> Result<()> {
+        if let (Residual::Long(long), Some(_)) = (&self.residual, &self.short_rows)
+            && let Some(short) = long.iter().map(short).collect()
+        {
+            self.residual = Residual::Short(short);
+        }
+        let (modulus, x) = (self.factors.modulus, &mut self.digits);
+        match &mut self.residual {
+            Residual::Short(residual) => {
+                budget.spend(self.size / 16 + residual.len())?;
+                x.iter_mut().zip(&*residual).for_each(|(x, r)| *x = modulus.of_short(*r));
+                self.factors.solve(x);
+                // The quotient fits a word, so the low words of the dividend decide it.
+                for &(i, j, a) in self.short_rows.iter().flatten() {
+                    let r = &mut residual[i as usize];
+                    *r = r.wrapping_sub(a.wrapping_mul(x[j as usize] as i64));
+                }
+                let reciprocal = modulus.reciprocal() as i64;
+                residual.iter_mut().for_each(|r| *r = r.wrapping_mul(reciprocal));
+            }
+            Residual::Long(residual) => {
+                x.iter_mut().zip(&*residual).for_each(|(x, r)| *x = modulus.residue(r));
+                self.factors.solve(x);
+                let (mut steps, Pattern { order, step, .. }) = (self.size / 16, &self.pattern);
+                for (r, row) in
+                    residual.iter_mut().zip(order.iter().map(|&i| &self.rows[i as usize]))
+                {
+                    steps += 3
+                        + r.bit_len() / 256
+                        + row.iter().map(|(_, a)| 1 + a.bit_len() / 256).sum::<usize>();
+                    *r -= row.iter().map(|(j, a)| a * x[step[*j as usize] as usize]).sum::<IBig>();
+                    *r /= modulus.value;
+                }
+                budget.spend(steps)?;
+            }
+        }
+        Ok(())
     }
+}
 
-    fn times(&self, x: &[u64]) -> IBig {
-        let short: i128 =
-            self.short.iter().map(|&(j, a)| i128::from(a) * i128::from(x[j as usize] as i64)).sum();
-        self.long.iter().fold(short.into(), |sum, (j, a)| sum + a * x[*j as usize])
+/// Σ digit(k)·modulusᵏ, where no digit has more than 120 bits.
+fn assemble(digits: impl DoubleEndedIterator<Item = u128>, modulus: u64) -> UBig {
+    let mut limbs = Vec::<u64>::new();
+    for mut carry in digits.rev() {
+        for limb in &mut limbs {
+            carry += u128::from(*limb) * u128::from(modulus);
+            *limb = carry as u64;
+            carry >>= 64;
+        }
+        while carry != 0 {
+            limbs.push(carry as u64);
+            carry >>= 64;
+        }
     }
+    UBig::from_le_bytes(&limbs.iter().flat_map(|limb| limb.to_le_bytes()).collect::<Vec<_>>())
 }
 
 fn satisfies(rows: &Rows, rhs: &[UBig], (numerators, denominator): &Solution) -> bool {
@@ -94,20 +231,7 @@ struct Digits {
 impl Digits {
     /// Σ digit(k)·modulusᵏ over the first `count` rounds.
     fn number(&self, count: usize, digit: impl Fn(&[u64]) -> u128) -> UBig {
-        let mut limbs = Vec::<u64>::with_capacity(count + 2);
-        for round in self.rounds[..count].iter().rev() {
-            let mut carry = digit(round);
-            for limb in &mut limbs {
-                carry += u128::from(*limb) * u128::from(self.modulus);
-                *limb = carry as u64;
-                carry >>= 64;
-            }
-            while carry != 0 {
-                limbs.push(carry as u64);
-                carry >>= 64;
-            }
-        }
-        UBig::from_le_bytes(&limbs.iter().flat_map(|limb| limb.to_le_bytes()).collect::<Vec<_>>())
+        assemble(self.rounds[..count].iter().map(|round| digit(round)), self.modulus)
     }
 
     /// A candidate solution, if there seem to be enough digits.
@@ -130,7 +254,7 @@ impl Digits {
 
         // The room for a missing factor grows with the digits, so that some attempt has enough.
         let room = 40 + count;
-        let needed = (bound.bit_len() + 2 * room + 2).div_ceil(MODULUS_BITS - 1).min(count);
+        let needed = (bound.bit_len() + 2 * room + 2).div_ceil(BITS - 1).min(count);
         budget.spend(n * (8 + needed * needed / 12))?;
         let part = power(needed);
         let divisor = ConstDivisor::new(part.clone());
@@ -150,21 +274,4 @@ impl Digits {
         }
         Ok(Some((numerators, denominator)))
     }
-}
-
-/// The fraction n/d ≥ 0 that is congruent to `x`, if n and d have at most the given bits.
-fn reconstruct(x: UBig, modulus: &UBig, n_bits: usize, d_bits: usize) -> Option<(UBig, UBig)> {
-    // Euclid's algorithm keeps r ≡ ±t·x; the sign alternates.
-    let (mut r, mut t) = ([modulus.clone(), x], [UBig::ZERO, UBig::ONE]);
-    let mut positive = true;
-    while r[1].bit_len() > n_bits {
-        let (quotient, remainder) = (&r[0]).div_rem(&r[1]);
-        r[0] = remainder;
-        t[0] += quotient * &t[1];
-        r.swap(0, 1);
-        t.swap(0, 1);
-        positive = !positive;
-    }
-    let ([_, n], [_, d]) = (r, t);
-    (positive && d.bit_len() <= d_bits).then_some((n, d))
 }

@@ -3,141 +3,206 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use dashu_base::RemEuclid;
-use dashu_int::IBig;
-use num_modular::ModularUnaryOps;
+use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 
 use super::Rows;
+use super::modulus::{Modulus, PRODUCTS};
+use crate::engine::graph::Graph;
 use crate::kernel::{Budget, Result};
 
-/// Moduli have this many bits, so that 2²⁴ products can be added in a `u128` before reducing.
-pub(super) const MODULUS_BITS: usize = 52;
+/// Which rows are neighbours, as elimination joins more and more of them.
+struct Neighbours {
+    /// They keep the rows that have been eliminated.
+    lists: Vec<Vec<u32>>,
+    degrees: Vec<u32>,
+    /// The pairs, in a square of bits if that is small, and otherwise in a set.
+    square: FixedBitSet,
+    set: FxHashSet<usize>,
+}
+
+impl Neighbours {
+    fn new(n: usize) -> Self {
+        let square = FixedBitSet::with_capacity(if n <= 1 << 12 { n * n } else { 0 });
+        Self { lists: vec![Vec::new(); n], degrees: vec![0; n], square, set: FxHashSet::default() }
+    }
+
+    fn join(&mut self, a: u32, b: u32) {
+        let pair = a.min(b) as usize * self.lists.len() + a.max(b) as usize;
+        let new =
+            if self.square.is_empty() { self.set.insert(pair) } else { !self.square.put(pair) };
+        if new {
+            for (from, to) in [(a, b), (b, a)] {
+                self.lists[from as usize].push(to);
+                self.degrees[from as usize] += 1;
+            }
+        }
+    }
+}
 
 /// The order of elimination, and where the factors are not zero.
 pub(super) struct Pattern {
     /// The row eliminated at each step.
-    order: Vec<u32>,
+    pub order: Vec<u32>,
     /// The step of each row.
-    step: Vec<u32>,
+    pub step: Vec<u32>,
     /// For each step, the earlier and the later steps that its row of L and of U touch, ascending.
-    lower: Vec<Vec<u32>>,
-    upper: Vec<Vec<u32>>,
+    lower: Graph,
+    upper: Graph,
 }
 
 impl Pattern {
-    /// Always eliminates a row with the fewest neighbours, which keeps the fill small.
+    /// Always eliminates a row with the fewest neighbours, which keeps the fill small. Steps that do
+    /// not depend on each other are then brought together, which keeps the fill as it is.
     pub fn new(rows: &Rows, budget: &Budget) -> Result<Self> {
-        let n = rows.len();
-        let mut neighbours = vec![FxHashSet::<u32>::default(); n];
+        let (n, mut near) = (rows.len(), Neighbours::new(rows.len()));
         for (i, row) in (0..).zip(rows) {
-            for &(j, _) in row.iter().filter(|(j, _)| *j != i) {
-                neighbours[i as usize].insert(j);
-                neighbours[j as usize].insert(i);
-            }
+            row.iter().filter(|(j, _)| *j != i).for_each(|(j, _)| near.join(i, *j));
         }
+        let entry = |degree: u32, i: u32| Reverse(u64::from(degree) << 32 | u64::from(i));
         let mut queue: BinaryHeap<_> =
-            (0..).zip(&neighbours).map(|(i, near)| Reverse((near.len(), i))).collect();
-        let (mut order, mut step, mut upper) = (Vec::new(), vec![u32::MAX; n], Vec::new());
-        while let Some(Reverse((degree, i))) = queue.pop() {
-            if step[i as usize] != u32::MAX || degree != neighbours[i as usize].len() {
+            (0..).zip(&near.degrees).map(|(i, d)| entry(*d, i)).collect();
+        let (mut done, mut heights) = (vec![false; n], vec![0u32; n]);
+        while let Some(Reverse(next)) = queue.pop() {
+            let (degree, i) = ((next >> 32) as usize, next as u32 as usize);
+            if done[i] || degree != near.degrees[i] as usize {
                 continue;
             }
             budget.spend(4 + degree * degree / 4)?;
-            let clique: Vec<u32> =
-                std::mem::take(&mut neighbours[i as usize]).into_iter().collect();
-            for &j in &clique {
-                let near = &mut neighbours[j as usize];
-                near.remove(&i);
-                near.extend(clique.iter().filter(|k| **k != j));
-                queue.push(Reverse((near.len(), j)));
+            let mut clique = std::mem::take(&mut near.lists[i]);
+            clique.retain(|j| !done[*j as usize]);
+            for (place, &j) in clique.iter().enumerate() {
+                clique[place + 1..].iter().for_each(|&k| near.join(j, k));
+                near.degrees[j as usize] -= 1;
+                heights[j as usize] = heights[j as usize].max(heights[i] + 1);
+                queue.push(entry(near.degrees[j as usize], j));
             }
-            step[i as usize] = order.len() as u32;
-            order.push(i);
-            upper.push(clique);
+            (done[i], near.lists[i]) = (true, clique);
         }
-        let mut lower = vec![Vec::new(); n];
-        for (k, later) in (0..).zip(&mut upper) {
-            later.iter_mut().for_each(|j| *j = step[*j as usize]);
-            later.sort_unstable();
-            later.iter().for_each(|&j| lower[j as usize].push(k));
+        let (mut order, mut step): (Vec<u32>, _) = ((0..n as u32).collect(), vec![0; n]);
+        order.sort_by_key(|&i| (heights[i as usize], near.lists[i as usize].len()));
+        (0..).zip(&order).for_each(|(k, &i)| step[i as usize] = k);
+        let mut unsorted = Graph::default();
+        for &i in &order {
+            unsorted.push(near.lists[i as usize].iter().map(|&j| (step[j as usize], 0)));
         }
-        Ok(Self { order, step, lower, upper })
+        let lower = unsorted.reversed();
+        Ok(Self { order, step, upper: lower.reversed(), lower })
     }
 
     /// The number of entries in the factors.
     pub fn size(&self) -> usize {
-        self.upper.iter().map(|later| 2 * later.len() + 1).sum()
+        self.upper.states().map(|step| 2 * self.upper.moves(step).len() + 1).sum()
     }
 }
 
-/// A = L·U modulo `modulus`. Entries off the diagonal are stored negated, so that solving only adds.
-pub(super) struct Factors<'a> {
-    pattern: &'a Pattern,
-    pub modulus: u64,
-    lower: Vec<Vec<u64>>,
-    upper: Vec<Vec<u64>>,
-    /// The inverses of U's diagonal.
+/// The entries of a triangular matrix off its diagonal, row by row. They are stored negated, so
+/// that solving only adds.
+struct Triangle {
+    /// Where each row starts, and where the last one ends.
+    bounds: Vec<usize>,
+    /// (column, entry).
+    entries: Vec<(u32, u64)>,
+}
+
+impl Triangle {
+    fn new(capacity: usize) -> Self {
+        Self { bounds: vec![0], entries: Vec::with_capacity(capacity) }
+    }
+
+    fn row(&self, i: usize) -> &[(u32, u64)] {
+        &self.entries[self.bounds[i]..self.bounds[i + 1]]
+    }
+
+    /// `first` + row i times x, where `first` is at most one product.
+    #[inline]
+    fn substitute(&self, i: usize, first: u128, x: &[u64], modulus: Modulus) -> u64 {
+        let add = |sum: u128, &(j, a): &(u32, u64)| {
+            sum.wrapping_add(u128::from(a) * u128::from(x[j as usize]))
+        };
+        let (mut sum, mut row) = (first, self.row(i));
+        while let Some((chunk, rest)) = row.split_at_checked(PRODUCTS) {
+            (sum, row) = (modulus.reduce(chunk.iter().fold(sum, add)).into(), rest);
+        }
+        modulus.reduce(row.iter().fold(sum, add))
+    }
+}
+
+/// A = L·D·U modulo a prime, where L and U have ones on their diagonals. Rows and columns are in the
+/// order of the steps.
+pub(super) struct Factors {
+    pub modulus: Modulus,
+    lower: Triangle,
+    upper: Triangle,
+    /// The inverses of D.
     pivots: Vec<u64>,
 }
 
-impl<'a> Factors<'a> {
-    /// The factors, unless a pivot has no inverse modulo `modulus`.
-    pub fn new(rows: &Rows, pattern: &'a Pattern, modulus: u64) -> Option<Self> {
-        let (lower, upper, pivots) = Default::default();
-        let mut factors = Self { pattern, modulus, lower, upper, pivots };
+impl Factors {
+    /// The factors, unless a pivot has no inverse.
+    pub fn new(rows: &Rows, pattern: &Pattern, modulus: Modulus) -> Option<Self> {
+        let [mut lower, mut upper] = [(); 2].map(|()| Triangle::new(pattern.size() / 2));
+        let (mut pivots, mut inverted) = (Vec::with_capacity(rows.len()), 0);
         let mut work = vec![0u128; rows.len()];
-        let take = |work: &mut [u128], j: u32| {
-            (std::mem::take(&mut work[j as usize]) % u128::from(modulus)) as u64
-        };
-        let negated = |x: u64| if x == 0 { 0 } else { modulus - x };
-        for (i, &row) in pattern.order.iter().enumerate() {
+        let take =
+            |work: &mut [u128], j: u32| modulus.reduce(std::mem::take(&mut work[j as usize]));
+        for (i, &row) in (0..).zip(&pattern.order) {
+            let (earlier, later) = (pattern.lower.moves(i), pattern.upper.moves(i));
+            // Pivots are inverted only when one is needed, and so many at a time.
+            if earlier.last().is_some_and(|&(k, _)| k as usize >= inverted) {
+                modulus.invert_all(&mut pivots[inverted..])?;
+                inverted = pivots.len();
+            }
             for (j, entry) in &rows[row as usize] {
-                work[pattern.step[*j as usize] as usize] += u128::from(residue(entry, modulus));
+                work[pattern.step[*j as usize] as usize] += u128::from(modulus.residue(entry));
             }
-            let mut lower = Vec::with_capacity(pattern.lower[i].len());
-            for &k in &pattern.lower[i] {
-                let l = factors.times(take(&mut work, k), factors.pivots[k as usize]);
-                for (&j, &u) in pattern.upper[k as usize].iter().zip(&factors.upper[k as usize]) {
-                    work[j as usize] += u128::from(l) * u128::from(u);
+            for chunk in earlier.chunks(PRODUCTS) {
+                for &(k, _) in chunk {
+                    let l = modulus.times(take(&mut work, k), pivots[k as usize]);
+                    for &(j, u) in upper.row(k as usize) {
+                        work[j as usize] =
+                            work[j as usize].wrapping_add(u128::from(l) * u128::from(u));
+                    }
+                    lower.entries.push((k, modulus.negated(l)));
                 }
-                lower.push(negated(l));
+                for &(j, _) in earlier
+                    .iter()
+                    .chain(later)
+                    .chain([&(i, 0)])
+                    .filter(|_| earlier.len() > PRODUCTS)
+                {
+                    work[j as usize] = modulus.reduce(work[j as usize]).into();
+                }
             }
-            factors.pivots.push(take(&mut work, i as u32).invm(&modulus)?);
-            factors
-                .upper
-                .push(pattern.upper[i].iter().map(|&j| negated(take(&mut work, j))).collect());
-            factors.lower.push(lower);
+            pivots.push(take(&mut work, i));
+            upper
+                .entries
+                .extend(later.iter().map(|&(j, _)| (j, modulus.negated(take(&mut work, j)))));
+            [&mut lower, &mut upper]
+                .into_iter()
+                .for_each(|part| part.bounds.push(part.entries.len()));
         }
-        Some(factors)
+        modulus.invert_all(&mut pivots[inverted..])?;
+        for (row, pivot) in upper.bounds.windows(2).zip(&pivots) {
+            upper.entries[row[0]..row[1]]
+                .iter_mut()
+                .for_each(|(_, u)| *u = modulus.times(*u, *pivot));
+        }
+        Some(Self { modulus, lower, upper, pivots })
     }
 
-    fn times(&self, a: u64, b: u64) -> u64 {
-        (u128::from(a) * u128::from(b) % u128::from(self.modulus)) as u64
-    }
-
-    /// A⁻¹·b, modulo the modulus.
-    pub fn solve(&self, b: &[u64]) -> Vec<u64> {
-        let Pattern { order, step, lower, upper } = self.pattern;
-        let mut x: Vec<u64> = order.iter().map(|&row| b[row as usize]).collect();
-        let substitute = |x: &[u64], i: usize, columns: &[u32], entries: &[u64]| {
-            let products = columns
-                .iter()
-                .zip(entries)
-                .map(|(&j, &a)| u128::from(a) * u128::from(x[j as usize]));
-            ((u128::from(x[i]) + products.sum::<u128>()) % u128::from(self.modulus)) as u64
-        };
+    /// Replaces b by A⁻¹·b.
+    pub fn solve(&self, x: &mut [u64]) {
         for i in 0..x.len() {
-            x[i] = substitute(&x, i, &lower[i], &self.lower[i]);
+            x[i] = self.lower.substitute(i, x[i].into(), x, self.modulus);
         }
         for i in (0..x.len()).rev() {
-            x[i] = self.times(substitute(&x, i, &upper[i], &self.upper[i]), self.pivots[i]);
+            x[i] = self.upper.substitute(
+                i,
+                u128::from(x[i]) * u128::from(self.pivots[i]),
+                x,
+                self.modulus,
+            );
         }
-        step.iter().map(|&i| x[i as usize]).collect()
     }
-}
-
-/// `n` modulo `modulus`, not negative.
-pub(super) fn residue(n: &IBig, modulus: u64) -> u64 {
-    u64::try_from(n.rem_euclid(IBig::from(modulus))).expect("a remainder is below the modulus")
 }
