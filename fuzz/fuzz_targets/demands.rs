@@ -1,4 +1,5 @@
-//! Demands that load have a positive total.
+//! Demands that load have a positive total, and so has each matrix of a series. The format is told
+//! from the bytes, so this reaches every reader; each has a seed.
 #![no_main]
 
 use probnetkat::net::{DemandFormat, Network, Scheme};
@@ -12,5 +13,11 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if network.read_demands(&source, &format, engine().limits()).is_ok() {
         let model = network.model(&Scheme::Spf, &Limits::default()).unwrap();
         assert!(model.total_demand() > Rational::zero());
+    }
+    if network.read_series([Ok(source)], &format, engine().limits()).is_ok() {
+        let limits = &Limits::default();
+        for matrix in network.model(&Scheme::Spf, limits).unwrap().series(limits).unwrap() {
+            assert!(matrix.unwrap().1.total_demand() > Rational::zero());
+        }
     }
 });

@@ -11,12 +11,12 @@ impl Model<'_> {
     pub(super) fn certificate(&self, analysis: &Analysis, walk: Proof) -> Certificate {
         let name = |switch: u32| self.words.values[switch as usize].clone();
         let links = self.network.topology.links.iter().zip(self.network.capacities());
-        let links = links.map(|(link, capacity)| Link {
+        let links = links.enumerate().map(|(number, (link, capacity))| Link {
             from: name(link.from),
             port: link.port.into(),
             to: name(link.to),
             capacity: capacity.as_ref().map(export),
-            delay: None,
+            delay: self.network.delays.as_ref().map(|delays| export(&delays[number])),
         });
         let approximants = (0..).zip(&analysis.approximants).map(|(n, m)| stage(Some(n), m, &[]));
         let figures = NetworkFigures {
@@ -30,8 +30,15 @@ impl Model<'_> {
 }
 
 fn stage(n: Option<u32>, metrics: &Metrics, offered: &[Option<Rational>]) -> Stage {
-    let Metrics { throughput, mean_hops, loads, max_load, congestions, max_congestion } =
-        metrics.clone();
+    let Metrics {
+        throughput,
+        mean_hops,
+        mean_latency,
+        loads,
+        max_load,
+        congestions,
+        max_congestion,
+    } = metrics.clone();
     let links = loads.into_iter().zip(congestions).enumerate().map(|(link, (load, congestion))| {
         Traffic { load, congestion, offered: offered.get(link).cloned().flatten() }
     });
@@ -39,7 +46,7 @@ fn stage(n: Option<u32>, metrics: &Metrics, offered: &[Option<Rational>]) -> Sta
         n,
         throughput,
         mean_hops,
-        mean_latency: None,
+        mean_latency,
         max_load,
         max_congestion,
         links: links.collect(),

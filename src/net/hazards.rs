@@ -51,13 +51,15 @@ impl Model<'_> {
                 .map(|(at, node)| (at.field.clone(), words.values[node as usize].clone()))
                 .collect()
         };
-        let packets: Vec<Packet> = self.demands.list.iter().map(packet).collect();
+        let mut demands: Vec<&Demand> = self.demands.list.iter().collect();
+        demands.sort_by_key(|demand| (demand.from, demand.to));
+        let packets: Vec<Packet> = demands.iter().copied().map(packet).collect();
         let journey = Program::seq(self.journey.clone());
         let prospects = engine.prospects(&journey, &packets, &words.sw.field)?;
 
         let names: FxHashMap<&Value, &str> = words.values.iter().zip(topology.switches()).collect();
         let (mut loops, mut black_holes, mut witness) = (Vec::new(), Vec::new(), None);
-        for (demand, prospect) in self.demands.list.iter().zip(prospects) {
+        for (demand, prospect) in demands.into_iter().zip(prospects) {
             let [from, to] = [demand.from, demand.to].map(|node| topology.name(node).to_owned());
             if !prospect.deliverable {
                 black_holes.push((from.clone(), to.clone()));

@@ -47,6 +47,9 @@ pub struct Metrics {
     pub throughput: Rational,
     /// The mean number of links of a delivered packet, if any is delivered.
     pub mean_hops: Option<Rational>,
+    /// The mean of a delivered packet's delays in milliseconds, if any is delivered and
+    /// [`Network::measure_latency`](super::Network::measure_latency) was called.
+    pub mean_latency: Option<Rational>,
     /// For each link, the total demand times the expected crossings by delivered packets.
     pub loads: Vec<Rational>,
     /// The largest load.
@@ -55,6 +58,22 @@ pub struct Metrics {
     pub congestions: Vec<Option<Rational>>,
     /// The largest congestion, if every link has a capacity.
     pub max_congestion: Option<Rational>,
+}
+
+impl Metrics {
+    /// The largest congestion or, unless every link has a capacity, the largest load.
+    pub fn peak(&self) -> Option<&Rational> {
+        self.max_congestion.as_ref().or(self.max_load.as_ref())
+    }
+
+    /// The first link that has the [`Self::peak`], if that is positive.
+    pub fn busiest(&self) -> Option<usize> {
+        let peak = self.peak().filter(|peak| !peak.is_zero())?;
+        match self.max_congestion {
+            Some(_) => self.congestions.iter().position(|own| own.as_ref() == Some(peak)),
+            None => self.loads.iter().position(|own| own == peak),
+        }
+    }
 }
 
 impl Model<'_> {
@@ -72,6 +91,8 @@ impl Model<'_> {
             fields: (!options.throughput_only).then(fields),
             approximants: options.approximants,
             certify: options.certify,
+            // `t` records both ends of a link.
+            within_rounds: !options.certify,
             ..CensusOptions::default()
         };
         let census = engine.census(self.program(), &History::from(Packet::default()), &asked)?;
@@ -130,11 +151,13 @@ impl<'a> Scale<'a> {
     fn metrics(&self, counts: &Counts) -> Result<Metrics> {
         self.budget.spend(16 * self.links.len())?;
         let (mut loads, mut crossings) = (vec![RBig::ZERO; self.links.len()], RBig::ZERO);
+        let (delays, mut waited) = (self.model.network.delays.as_ref(), RBig::ZERO);
         for ((older, _), count) in &counts.hops {
             if let Some(link) = self.link(older) {
                 loads[link] += count * &self.model.demands.total;
                 crossings += count;
-                self.budget.spend(cost(&crossings))?;
+                delays.inspect(|delays| waited += count * &delays[link]);
+                self.budget.spend(cost(&crossings) + cost(&waited))?;
             }
         }
         let congestions: Vec<Option<RBig>> = (loads.iter().zip(&self.capacities))
@@ -144,6 +167,9 @@ impl<'a> Scale<'a> {
         Ok(Metrics {
             throughput: export(&counts.count),
             mean_hops: (!counts.count.is_zero()).then(|| export(&(crossings / &counts.count))),
+            mean_latency: delays
+                .filter(|_| !counts.count.is_zero())
+                .map(|_| export(&(waited / &counts.count))),
             max_load: Some(loads.iter().max().map(export).unwrap_or_default()),
             max_congestion: all_known.and_then(|all| all.into_iter().max()).map(export),
             loads: loads.iter().map(export).collect(),

@@ -20,10 +20,13 @@
 //! # Ok::<(), probnetkat::Error>(())
 //! ```
 
+mod cells;
 mod certificate;
 mod demands;
 mod encode;
+mod failover;
 mod hazards;
+mod json;
 mod metrics;
 mod model;
 mod network;
@@ -32,17 +35,22 @@ mod optimum;
 pub(crate) mod plot;
 mod quantity;
 mod routing;
+mod sndlib;
+mod sweep;
 #[cfg(test)]
 mod tests;
 mod topology;
 mod vocabulary;
+mod xml;
 
 pub use crate::engine::loops::{Fate, LoopQuery, Revisits};
 pub use demands::DemandFormat;
+pub use failover::{Backup, Failover};
 pub use hazards::{Detour, Hazards};
 pub use metrics::{Analysis, Metrics, Options};
 pub use model::Model;
 pub use network::Network;
 pub use quantity::DecimalMark;
 pub use routing::Scheme;
+pub use sweep::{Element, Scenario, Sweep};
 pub use topology::Topology;

@@ -1,4 +1,7 @@
 //! A network under one scheme, as the program `demand; in; (p; t)*; p; out`.
+//!
+//! There the `p` that forwards and the `p` that delivers flip separate coins, which is harmless if
+//! no coin decides between the two. A user's `p` may, and so runs as `demand; in; p; (t; p)*; out`.
 
 use std::borrow::Cow;
 
@@ -7,8 +10,8 @@ use rustc_hash::FxHashSet;
 use super::Network;
 use super::demands::Demands;
 use super::encode::Encoder;
-use super::routing::{Scheme, Tables};
-use super::topology::listed;
+use super::routing::{Repair, Scheme, Tables};
+use super::topology::{Link, listed};
 use super::vocabulary::Vocabulary;
 use crate::Limits;
 use crate::engine::number::export;
@@ -22,32 +25,94 @@ pub struct Model<'a> {
     pub(super) words: Vocabulary,
     /// Whether `p` tests `src`, which `demand` then sets.
     pub(super) reads_source: bool,
-    scheme: Scheme,
-    /// `demand`, `p`, `t`, `in` and `out`.
-    parts: [Program; 5],
+    pub(super) scheme: Scheme,
+    parts: Parts,
     /// The factors of the program after `demand`.
     pub(super) journey: [Program; 4],
     program: Program,
 }
 
+#[derive(Clone)]
+struct Parts {
+    demand: Program,
+    p: Program,
+    t: Program,
+    ingress: Program,
+    egress: Program,
+}
+
+impl Parts {
+    /// The factors after `demand`, and the whole program.
+    fn assemble(&self, scheme: &Scheme, limits: &Limits) -> Result<([Program; 4], Program)> {
+        let Self { demand, p, t, ingress, egress } = self.clone();
+        let mut has_coin = false;
+        if let Scheme::Custom(p) = scheme {
+            p.visit(|part| has_coin |= matches!(part.kind(), Kind::Choice(_)));
+        }
+        let journey = match has_coin {
+            true => [ingress, p.clone(), Program::seq([t, p]).star(), egress],
+            false => [ingress, Program::seq([p.clone(), t]).star(), p, egress],
+        };
+        let program = Program::seq([demand].into_iter().chain(journey.clone()));
+        limits.admit(&program).map(|()| (journey, program))
+    }
+}
+
 impl Network {
     /// Routes the demands by `scheme`, and builds the program.
     pub fn model(&self, scheme: &Scheme, limits: &Limits) -> Result<Model<'_>> {
-        let (demands, mut encoder) = (self.demands(limits)?, Encoder::new(&self.topology));
-        let (p, reads_source) = match scheme {
-            Scheme::Custom(p) => (p.clone(), self.vet(p, &demands, &encoder.words, limits)?),
-            _ => (encoder.routing(Tables::new(&self.topology, &demands, scheme, limits)?), false),
+        let (demands, dead) = (self.demands(limits)?, self.dead_links());
+        let mut encoder = Encoder::new(&self.topology, Vocabulary::new(&self.topology));
+        let reads_source = match scheme {
+            Scheme::Custom(p) => self.vet(p, &demands, &encoder.words, limits)?,
+            _ => false,
         };
-        let (demand, t) = (encoder.demand(&demands, reads_source), encoder.links());
-        let ingress = encoder.ingress(&demands);
-        let egress = encoder.egress(&demands, matches!(scheme, Scheme::Custom(_)));
-        let hops = Program::seq([p.clone(), t.clone()]).star();
-        let journey = [ingress.clone(), hops, p.clone(), egress.clone()];
-        let program = Program::seq([demand.clone()].into_iter().chain(journey.clone()));
-        limits.admit(&program)?;
-        let (parts, scheme) = ([demand, p, t, ingress, egress], scheme.clone());
-        let words = encoder.words;
+        let parts = Parts {
+            p: self.route(scheme, &demands, &dead, &mut encoder, limits)?,
+            demand: encoder.demand(&demands, reads_source),
+            t: encoder.links(&dead),
+            ingress: encoder.ingress(&demands, &self.failed),
+            egress: encoder.egress(&demands, matches!(scheme, Scheme::Custom(_))),
+        };
+        let (journey, program) = parts.assemble(scheme, limits)?;
+        let (words, scheme) = (encoder.words, scheme.clone());
         Ok(Model { network: self, demands, words, reads_source, scheme, parts, journey, program })
+    }
+
+    /// For each link, whether it drops everything.
+    pub(super) fn dead_links(&self) -> Vec<bool> {
+        self.topology.links.iter().map(Link::is_dead).collect()
+    }
+
+    /// The program `p`.
+    fn route(
+        &self,
+        scheme: &Scheme,
+        demands: &Demands,
+        dead: &[bool],
+        encoder: &mut Encoder<'_>,
+        limits: &Limits,
+    ) -> Result<Program> {
+        let failover = self.failover.as_ref();
+        if let Scheme::Custom(p) = scheme {
+            let cause = "only a built-in scheme can be rerouted or fail over; a routing program is run as it is";
+            return if self.reroutes || failover.is_some() {
+                Err(Error::input(cause))
+            } else {
+                Ok(p.clone())
+            };
+        }
+        let remaining =
+            (self.reroutes && dead.contains(&true)).then(|| self.topology.without(dead));
+        let repair = failover.map(|failover| Repair { failover, dead });
+        let tables = Tables::new(
+            remaining.as_ref().unwrap_or(&self.topology),
+            demands,
+            scheme,
+            repair,
+            limits,
+        )?;
+        encoder.routing(tables, failover, &limits.budget())
     }
 
     /// Refuses what cannot be a routing program of this network, and says whether it reads `src`.
@@ -111,7 +176,68 @@ impl Network {
 }
 
 impl Model<'_> {
-    /// `demand; in; (p; t)*; p; out`, to be run on the default input.
+    /// The models of the matrices that [`Network::read_series`] read, with their labels. They share
+    /// this one's routes and links. It is refused at once if all of them would be too much work.
+    pub fn series<'m>(
+        &'m self,
+        limits: &'m Limits,
+    ) -> Result<impl ExactSizeIterator<Item = Result<(&'m str, Model<'m>)>>> {
+        self.admit_variants(self.network.series.len(), limits)?;
+        Ok(self.network.series.iter().map(|(label, demands)| {
+            let mut encoder = self.encoder();
+            let parts =
+                Parts { demand: encoder.demand(demands, self.reads_source), ..self.parts.clone() };
+            Ok((label.as_str(), self.variant(demands, parts, encoder, limits)?))
+        }))
+    }
+
+    /// The model in which just these links are `dead`, and these switches have `failed` too. Its
+    /// routes are this one's, unless they react to failures.
+    pub(super) fn damaged(
+        &self,
+        dead: &[bool],
+        failed: &[u32],
+        limits: &Limits,
+    ) -> Result<Model<'_>> {
+        let (network, mut encoder, mut parts) = (self.network, self.encoder(), self.parts.clone());
+        if network.reroutes || network.failover.is_some() {
+            parts.p = network.route(&self.scheme, &self.demands, dead, &mut encoder, limits)?;
+        }
+        if !failed.is_empty() {
+            parts.ingress = encoder.ingress(&self.demands, &[&network.failed, failed].concat());
+        }
+        parts.t = encoder.links(dead);
+        self.variant(&self.demands, parts, encoder, limits)
+    }
+
+    /// Refuses to analyse `count` models like this one, if their chains could have more moves in all
+    /// than the limit on work allows.
+    pub(super) fn admit_variants(&self, count: usize, limits: &Limits) -> Result<()> {
+        const STEPS_A_MOVE: usize = 4;
+        let topology = &self.network.topology;
+        let targets: FxHashSet<u32> = self.demands.list.iter().map(|demand| demand.to).collect();
+        let moves = (targets.len() + 8).saturating_mul(topology.links.len() + topology.switches);
+        limits.budget().spend(moves.saturating_mul(STEPS_A_MOVE).saturating_mul(count))
+    }
+
+    fn encoder(&self) -> Encoder<'_> {
+        Encoder::new(&self.network.topology, self.words.clone())
+    }
+
+    fn variant<'m>(
+        &'m self,
+        demands: &'m Demands,
+        parts: Parts,
+        Encoder { words, .. }: Encoder<'_>,
+        limits: &Limits,
+    ) -> Result<Model<'m>> {
+        let (journey, program) = parts.assemble(&self.scheme, limits)?;
+        let (demands, scheme) = (Cow::Borrowed(demands), self.scheme.clone());
+        Ok(Model { demands, words, scheme, parts, journey, program, ..*self })
+    }
+
+    /// `demand; in; (p; t)*; p; out`, to be run on the default input. A routing program with a coin
+    /// gives `demand; in; p; (t; p)*; out`.
     pub fn program(&self) -> &Program {
         &self.program
     }
@@ -123,8 +249,9 @@ impl Model<'_> {
 
     /// The program as a `.pnk` file, whose comment says how `pnk expect` gives each figure.
     pub fn text(&self) -> String {
-        let names = ["demand", "p", "t", "in", "out"];
-        let definitions: Vec<_> = names.into_iter().zip(&self.parts).collect();
+        let Parts { demand, p, t, ingress, egress } = &self.parts;
+        let definitions =
+            [("demand", demand), ("p", p), ("t", t), ("in", ingress), ("out", egress)];
         self.comment() + "\n" + &print_file(&definitions, &self.program)
     }
 
@@ -146,6 +273,10 @@ impl Model<'_> {
             lines.push(
                 "`p` is right only for the packets that `demand` can bring to each switch.".into(),
             );
+        }
+        if let Some(failover) = &self.network.failover {
+            let down = &failover.down;
+            lines.push(format!("Its weights are those of failover, where each link is down with probability {down}."));
         }
         if matches!(self.scheme, Scheme::Ksp { .. } | Scheme::Raecke { .. }) {
             lines.push("`path` labels what is left of the path that was drawn at ingress.".into());

@@ -1,12 +1,15 @@
 //! A topology with its traffic and its failures.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use dashu_ratio::RBig;
+use indexmap::IndexMap;
 
-use super::demands::{Demand, DemandFormat, Demands};
+use super::demands::{Demand, DemandFormat, Demands, Loader};
+use super::failover::Failover;
 use super::quantity::{DecimalMark, Quantity, Unit};
-use super::topology::{Topology, listed};
+use super::topology::{Finder, HAS_DEMANDS, Topology, listed};
 use crate::kernel::{Error, Prob, Result};
 use crate::{Limits, Source};
 
@@ -24,12 +27,22 @@ pub struct Network {
     demands: Option<Demands>,
     /// The unit of the demands and loads, if it is known.
     unit: Option<Unit>,
+    /// The matrices of a series, with their labels. `demands` is then their sum.
+    pub(super) series: Vec<(String, Demands)>,
+    /// The switches that have failed. Their links drop everything.
+    pub(super) failed: Vec<u32>,
+    /// Whether routes avoid the links that drop everything.
+    pub(super) reroutes: bool,
+    pub(super) failover: Option<Failover>,
+    /// Each link's delay in milliseconds, if the latency is wanted.
+    pub(super) delays: Option<Vec<RBig>>,
 }
 
 impl Network {
     /// A network in which each endpoint sends 1 to each other endpoint.
     pub fn new(topology: Topology) -> Self {
-        Self { topology, demands: None, unit: None }
+        let (demands, unit, series, failed, reroutes, failover, delays) = Default::default();
+        Self { topology, demands, unit, series, failed, reroutes, failover, delays }
     }
 
     /// Internet2's Abilene backbone, with the topology and demands that SNDlib publishes.
@@ -72,31 +85,94 @@ impl Network {
         Ok(())
     }
 
-    /// Replaces the demands by those of a list, a matrix with labels, or a YATES series.
+    /// Replaces the demands by those of a list, a matrix with labels, or a file of SNDlib, REPETITA,
+    /// TOTEM or TopoHub. Of a series it takes one matrix.
     pub fn read_demands(
         &mut self,
         source: &Source,
         format: &DemandFormat,
         limits: &Limits,
     ) -> Result<()> {
-        let (mut unit, mut notes) = (self.unit.clone(), Vec::new());
-        let demands = Demands::read(source, format, &self.topology, &mut unit, &mut notes, limits)?;
-        (self.demands, self.unit) = (Some(demands), unit);
-        self.topology.notes.append(&mut notes);
+        let mut loader = self.loader(format, limits);
+        let demands = loader.one(source)?;
+        let Loader { unit, notes, .. } = loader;
+        (self.demands, self.unit, self.series) = (Some(demands), unit, Vec::new());
+        self.topology.notes.retain(|note| !note.ends_with(HAS_DEMANDS));
+        self.topology.notes.extend(notes.iter().map(|note| format!("{}: {note}", source.name)));
+        Ok(())
+    }
+
+    fn loader<'a>(&'a self, format: &'a DemandFormat, limits: &'a Limits) -> Loader<'a> {
+        Loader {
+            topology: &self.topology,
+            format,
+            limits,
+            unit: self.unit.clone(),
+            notes: Vec::new(),
+        }
+    }
+
+    /// Reads all the matrices of these files as one series, for [`Model::series`](super::Model::series).
+    /// The network's own demands become their sum.
+    pub fn read_series(
+        &mut self,
+        sources: impl IntoIterator<Item = Result<Source>>,
+        format: &DemandFormat,
+        limits: &Limits,
+    ) -> Result<()> {
+        let mut loader = self.loader(format, limits);
+        let (mut series, mut all) = (Vec::new(), Vec::new());
+        let mut notes = IndexMap::<String, (String, usize)>::new();
+        for (file, source) in sources.into_iter().enumerate() {
+            let source = source?;
+            let matrices = loader.all(&source)?;
+            let name = source.name.rsplit(['/', '\\']).next().unwrap_or_default();
+            let several = matrices.len() > 1;
+            for matrix in matrices {
+                all.extend(matrix.demands.list.iter().cloned());
+                limits
+                    .admit_states(all.len(), "demands in a series")
+                    .map_err(|e| e.at(&source.name))?;
+                let label = match matrix.label {
+                    Some(label) if several && file > 0 => format!("{name}:{label}"),
+                    label => label.unwrap_or_else(|| name.into()),
+                };
+                series.push((label, matrix.demands));
+            }
+            for note in loader.notes.drain(..) {
+                // Many files have the same note, but for the count in brackets.
+                let kind = note.split(" (").next().unwrap_or_default().to_owned();
+                notes.entry(kind).or_insert_with(|| (format!("{}: {note}", source.name), 0)).1 += 1;
+            }
+        }
+        if series.is_empty() {
+            return Err(Error::input("the series has no matrix with any traffic"));
+        }
+        let unit = loader.unit;
+        (self.demands, self.unit, self.series) = (Some(Demands::new(all, limits)?), unit, series);
+        self.topology.notes.retain(|note| !note.ends_with(HAS_DEMANDS));
+        self.topology.notes.extend(notes.into_values().map(|(note, files)| match files {
+            1 => note,
+            _ => format!("{note}; {files} files have this note"),
+        }));
         Ok(())
     }
 
     /// Replaces the demands by 1 for each (source, destination).
     pub fn set_pairs(&mut self, pairs: &[(&str, &str)]) -> Result<()> {
-        let demand = |&(from, to): &(&str, &str)| match [from, to].map(|n| self.topology.find(n)) {
+        let demand = |finder: &Finder<'_>, &(from, to): &(&str, &str)| match [from, to]
+            .map(|n| finder.find(n))
+        {
             [Ok(a), Ok(b)] if a == b => Err(Error::input(format!("`{from}` would send to itself"))),
             [from, to] => Ok(Demand { from: from?, to: to?, amount: RBig::ONE }),
         };
-        let list = pairs.iter().map(demand).collect::<Result<Vec<_>>>()?;
+        let (list, _): (Vec<_>, _) = self
+            .topology
+            .finding(|finder| pairs.iter().map(|pair| demand(finder, pair)).collect())?;
         if list.is_empty() {
             return Err(Error::input("there are no demands"));
         }
-        self.demands = Some(Demands::new(list, &Limits::default())?);
+        (self.demands, self.series) = (Some(Demands::new(list, &Limits::default())?), Vec::new());
         Ok(())
     }
 
@@ -110,26 +186,26 @@ impl Network {
     /// Makes every link drop with this probability, in place of any earlier loss or failure.
     pub fn set_loss(&mut self, loss: &Prob) {
         let Topology { links, notes, .. } = &mut self.topology;
-        if links.iter().any(|link| link.loss.as_ref().is_some_and(|own| own != loss)) {
+        if links.iter().any(|link| link.loss.as_deref().is_some_and(|own| own != loss)) {
             notes.push(format!("the loss {loss:.40} replaces the losses of single links"));
         }
-        links.iter_mut().for_each(|link| link.loss = Some(loss.clone()));
+        let loss = Arc::new(loss.clone());
+        links.iter_mut().for_each(|link| link.loss = Some(Arc::clone(&loss)));
+        self.failed.clear();
     }
 
-    /// Makes the links between two switches drop everything, both ways. Routes do not change.
+    /// Makes the links between two switches drop everything, both ways. Routes do not change
+    /// unless [`Self::set_reroute`] says so.
     pub fn fail(&mut self, a: &str, b: &str) -> Result<()> {
         let (there, back) = (self.fail_directed(a, b), self.fail_directed(b, a));
         there.or_else(|error| back.map_err(|_| error))
     }
 
-    /// Makes the links from one switch to another drop everything. Routes do not change.
+    /// Makes the links from one switch to another drop everything.
     pub fn fail_directed(&mut self, from: &str, to: &str) -> Result<()> {
         let topology = &mut self.topology;
-        let switch = |name: &str| match topology.find(name)? {
-            node if topology.switch_of(node) == node => Ok(node),
-            _ => Err(Error::input(format!("`{name}` is a host; only links between switches fail"))),
-        };
-        let (a, b) = (switch(from)?, switch(to)?);
+        let ([a, b], _) =
+            topology.finding(|finder| Ok([switch(finder, from)?, switch(finder, to)?]))?;
         let links = topology.between(a, b).to_vec();
         if links.is_empty() {
             let near = listed(topology.out.moves(a).iter().map(|(to, _)| topology.name(*to)));
@@ -137,9 +213,60 @@ impl Network {
             return Err(Error::input(format!("`{from}` has no link to `{to}`{hint}")));
         }
         for (_, link) in links {
-            topology.links[link as usize].loss = Some(Prob::ratio(1, 1));
+            topology.links[link as usize].loss = Some(Arc::new(Prob::ratio(1, 1)));
         }
         Ok(())
+    }
+
+    /// Makes a switch fail, and with it all its links. Its own demands still count, and are lost.
+    pub fn fail_switch(&mut self, name: &str) -> Result<()> {
+        let failed = switch(&Finder::new(&self.topology, false), name)?;
+        let total = Arc::new(Prob::ratio(1, 1));
+        let own =
+            self.topology.links.iter_mut().filter(|link| [link.from, link.to].contains(&failed));
+        own.for_each(|link| link.loss = Some(Arc::clone(&total)));
+        self.failed.push(failed);
+        Ok(())
+    }
+
+    /// Says whether the built-in schemes know of the links that drop everything, and route round
+    /// them. At first they do not.
+    pub fn set_reroute(&mut self, reroute: bool) {
+        self.reroutes = reroute;
+    }
+
+    /// Lets each switch see which of its own links are down, and avoid them.
+    pub fn set_failover(&mut self, failover: Option<Failover>) {
+        self.failover = failover;
+    }
+
+    /// Adds the mean latency to the figures. A link's delay is the one in the file, or else that of
+    /// light in fibre over its length or between its ends' coordinates, or else `default`, such as `2ms`.
+    pub fn measure_latency(&mut self, default: Option<&str>) -> Result<()> {
+        self.topology.delays(default).map(|delays| self.delays = Some(delays))
+    }
+
+    /// Makes each link's weight the inverse of its capacity, as OSPF does by default.
+    pub fn weigh_by_inverse_capacity(&mut self) -> Result<()> {
+        const ROUNDED_TO: u64 = 1_000_000_000_000;
+        let topology = &mut self.topology;
+        if let Some(link) = topology.links.iter().find(|link| link.capacity.is_none()) {
+            let link = topology.describe(link);
+            return Err(Error::input(format!(
+                "`{link:.100}` has no capacity; `--capacity` gives it one"
+            )));
+        }
+        let capacities = topology.capacities().unwrap_or_default();
+        let widest = capacities.iter().copied().max().cloned().unwrap_or(RBig::ONE);
+        let exact: Vec<RBig> = capacities.into_iter().map(|capacity| &widest / capacity).collect();
+        topology.weigh(&exact).or_else(|_| {
+            topology
+                .notes
+                .push("inverse capacities are rounded to 10⁻¹² of the least of them".into());
+            let rounded =
+                exact.iter().map(|weight| RBig::from((weight * RBig::from(ROUNDED_TO)).round()));
+            topology.weigh(&rounded.collect::<Vec<_>>())
+        })
     }
 
     /// Gives a capacity such as `10Gbps` to each link that has none.
@@ -156,7 +283,7 @@ impl Network {
             return Err(Error::input(cause));
         }
         *in_bps = quantity.unit.is_some();
-        let capacity = quantity.in_bps();
+        let capacity = Arc::new(quantity.in_bps());
         links.iter_mut().for_each(|link| _ = link.capacity.get_or_insert_with(|| capacity.clone()));
         Ok(())
     }
@@ -165,7 +292,7 @@ impl Network {
     pub(super) fn capacities(&self) -> impl Iterator<Item = Option<RBig>> {
         let unit = self.unit.as_ref().filter(|_| self.topology.in_bps);
         let scale = RBig::from(unit.map_or(1, |unit| unit.bps));
-        self.topology.links.iter().map(move |link| Some(link.capacity.as_ref()? / &scale))
+        self.topology.links.iter().map(move |link| Some(link.capacity.as_deref()? / &scale))
     }
 
     /// The units under which congestion is load / capacity, if any link has a capacity.
@@ -184,5 +311,15 @@ impl Network {
                 Some(format!("{units}; {unknown} of {} links have no capacity", links.len()))
             }
         }
+    }
+}
+
+/// The switch of this name.
+fn switch(finder: &Finder<'_>, name: &str) -> Result<u32> {
+    match finder.find(name)? {
+        node if finder.topology.switch_of(node) == node => Ok(node),
+        _ => Err(Error::input(format!(
+            "`{name}` is a host; only switches and the links between them fail"
+        ))),
     }
 }

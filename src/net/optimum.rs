@@ -5,18 +5,32 @@ use std::collections::BTreeMap;
 use dashu_ratio::RBig;
 use microlp::{ComparisonOp, OptimizationDirection, Problem};
 
-use super::Network;
+use super::demands::Demands;
+use super::{Model, Network};
 use crate::Limits;
 use crate::kernel::{Error, Result};
 
+impl Model<'_> {
+    /// [`Network::optimum`] for this model's demands, which may be one matrix of a series.
+    pub fn optimum(&self, limits: &Limits) -> Result<f64> {
+        self.network.optimum_of(&self.demands, limits)
+    }
+}
+
 impl Network {
     /// The least maximum congestion with which all demands that have a path can be carried, if no
-    /// link loses anything. Unless every link has a capacity, it is the least maximum load.
+    /// link loses anything. Unless every link has a capacity, it is the least maximum load. Failed
+    /// links are left out only if the network reroutes.
     ///
     /// This is a floating-point solution of the multi-commodity flow problem, with one commodity a
     /// destination. It is neither exact nor certified.
     pub fn optimum(&self, limits: &Limits) -> Result<f64> {
-        let (topology, demands) = (&self.topology, self.demands(limits)?);
+        self.optimum_of(&*self.demands(limits)?, limits)
+    }
+
+    fn optimum_of(&self, demands: &Demands, limits: &Limits) -> Result<f64> {
+        let remaining = self.reroutes.then(|| self.topology.without(&self.dead_links()));
+        let topology = remaining.as_ref().unwrap_or(&self.topology);
         let mut commodities = BTreeMap::<u32, Vec<(u32, &RBig)>>::new();
         for demand in &demands.list {
             let [from, to] = [demand.from, demand.to].map(|node| topology.switch_of(node));

@@ -29,15 +29,21 @@ pub(super) struct Unit {
 
 impl Unit {
     /// Reads `bps`, `Mbps`, `Gb/s`, `kbit/s`, `10^3` multiples alone (`G`), or bytes (`MB/s`, `GiB/s`).
+    /// A lone `m` is no rate: it stands for metres or for milli.
     pub fn parse(text: &str) -> Option<Self> {
+        const BITS: [&str; 9] =
+            ["", "bps", "b/s", "bit/s", "bits/s", "bit", "bit/sec", "bits/sec", "bitpersec"];
+        if text == "m" {
+            return None;
+        }
         let power = "kmgt".find(text.chars().next()?.to_ascii_lowercase()).map_or(0, |i| i + 1);
         let rest = &text[power.min(1)..];
         let binary = rest.strip_prefix('i').filter(|rest| power > 0 && !rest.is_empty());
         let (rest, base) = binary.map_or((rest, 1000u64), |rest| (rest, 1024));
         let bits = match rest {
             "Bps" | "B/s" => 8,
-            _ if ["byte/s", "bytes/s"].contains(&&*rest.to_lowercase()) => 8,
-            _ if ["", "bps", "b/s", "bit/s", "bits/s", "bit"].contains(&&*rest.to_lowercase()) => 1,
+            _ if ["byte/s", "bytes/s"].iter().any(|bytes| rest.eq_ignore_ascii_case(bytes)) => 8,
+            _ if BITS.iter().any(|bits| rest.eq_ignore_ascii_case(bits)) => 1,
             _ => return None,
         };
         Some(Self { name: text.into(), bps: bits * base.pow(power as u32) })
@@ -52,6 +58,9 @@ pub(super) struct Quantity {
 
 impl Quantity {
     pub fn parse(text: &str, mark: DecimalMark) -> Result<Self> {
+        if let Ok(whole) = text.parse::<u64>() {
+            return Ok(Self { number: whole.into(), unit: None });
+        }
         let malformed = || {
             Error::input(format!("`{text:.40}` is not an amount such as 125, 500e+6 or 1.5Gbps"))
         };
@@ -65,9 +74,73 @@ impl Quantity {
         }
     }
 
+    /// A number in an attribute, where a comma is decimal only if it cannot group thousands.
+    pub fn alone(text: &str) -> Result<Self> {
+        match clue(text) {
+            Clue::Only(mark) => Self::parse(text, mark),
+            Clue::Nothing => Self::parse(text, DecimalMark::Point),
+            Clue::Ambiguous => Err(Error::input(format!("the comma in `{text:.40}` is ambiguous"))),
+        }
+    }
+
     /// The amount in bits a second if it has a unit, and otherwise the number.
     pub fn in_bps(self) -> RBig {
         self.number * RBig::from(self.unit.map_or(1, |unit| unit.bps))
+    }
+}
+
+/// What a [`Measure`] measures.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Dimension {
+    /// It has no unit.
+    Bare,
+    /// In bits a second.
+    Rate,
+    /// In milliseconds.
+    Time,
+    /// In kilometres.
+    Length,
+}
+
+/// A rate, a time, a length or a bare number, such as a weight may be.
+pub(super) struct Measure {
+    pub value: RBig,
+    pub dimension: Dimension,
+}
+
+impl Measure {
+    /// Reads `5 ms`, `900m` or `1Gbps`. A number without a unit is in `default`, if there is one.
+    pub fn parse(text: &str, default: Option<&str>) -> Result<Self> {
+        let number = text.trim_end_matches(|c: char| !c.is_ascii_digit() && c != '.');
+        let own = Some(text[number.len()..].trim()).filter(|unit| !unit.is_empty());
+        let malformed =
+            || Error::input(format!("`{text:.40}` is not a measure such as 7, 5ms, 900m or 1Gbps"));
+        let value =
+            Quantity::alone(number).map_err(|e| if number.is_empty() { malformed() } else { e })?;
+        let Some(unit) = own.or(default) else {
+            return Ok(Self { value: value.number, dimension: Dimension::Bare });
+        };
+        let unknown = || Error::input(format!("the unit `{unit:.40}` of `{text:.40}` is unknown"));
+        let (dimension, numer, denom) = Self::unit(unit).ok_or_else(unknown)?;
+        Ok(Self { value: value.number * RBig::from(numer) / RBig::from(denom), dimension })
+    }
+
+    /// What a unit measures, and its size as a fraction.
+    fn unit(name: &str) -> Option<(Dimension, u64, u64)> {
+        use Dimension::{Length, Rate, Time};
+        if let Some(rate) = Unit::parse(name) {
+            return Some((Rate, rate.bps, 1));
+        }
+        Some(match name.to_lowercase().as_str() {
+            "s" | "sec" | "second" | "seconds" => (Time, 1000, 1),
+            "ms" | "msec" | "millisecond" | "milliseconds" => (Time, 1, 1),
+            "us" | "µs" | "μs" | "usec" | "microsecond" | "microseconds" => (Time, 1, 1000),
+            "ns" | "nsec" | "nanosecond" | "nanoseconds" => (Time, 1, 1_000_000),
+            "km" => (Length, 1, 1),
+            "m" => (Length, 1, 1000),
+            "mi" | "mile" | "miles" => (Length, 1_609_344, 1_000_000),
+            _ => return None,
+        })
     }
 }
 
@@ -86,7 +159,7 @@ pub(super) enum Clue {
 }
 
 pub(super) fn clue(text: &str) -> Clue {
-    let Some((digits, _)) = split(text).filter(|(digits, _)| digits.contains(['.', ','])) else {
+    let Some((digits, _)) = text.contains(['.', ',']).then(|| split(text)).flatten() else {
         return Clue::Nothing;
     };
     match [DecimalMark::Point, DecimalMark::Comma].map(|mark| plain(digits, mark).is_some()) {
@@ -148,10 +221,26 @@ mod tests {
         ] {
             assert_eq!(Quantity::parse(text, mark).unwrap().in_bps().to_string(), bps, "{text}");
         }
-        for text in ["", "Gbps", "1,5", "1.2.3", "12 34", "5%", "1 furlong", "1e999", "NaN", "1é"]
+        for text in
+            ["", "Gbps", "1,5", "1.2.3", "12 34", "5%", "1 furlong", "1e999", "NaN", "1é", "900m"]
         {
             assert!(Quantity::parse(text, Point).is_err(), "{text}");
         }
+    }
+
+    #[test]
+    fn measures_are_in_milliseconds_kilometres_or_bits_a_second() {
+        for (text, default, value, dimension) in [
+            ("900m", None, "9/10", Dimension::Length),
+            ("900M", None, "900000000", Dimension::Rate),
+            ("900 µs", Some("s"), "9/10", Dimension::Time),
+            ("1,5", Some("s"), "1500", Dimension::Time),
+            ("2e3", None, "2000", Dimension::Bare),
+        ] {
+            let measure = Measure::parse(text, default).unwrap();
+            assert_eq!((&*measure.value.to_string(), measure.dimension), (value, dimension));
+        }
+        assert!(["ms", "5 parsecs", "1,234ms"].iter().all(|t| Measure::parse(t, None).is_err()));
     }
 
     #[test]

@@ -8,6 +8,7 @@ use super::topology::Topology;
 use crate::kernel::{Field, Program, Value};
 
 /// A field, with one shared program for each test of it and each assignment to it.
+#[derive(Clone)]
 pub(super) struct Register {
     pub field: Field,
     tests: FxHashMap<u64, Program>,
@@ -35,6 +36,7 @@ impl Register {
 }
 
 /// A field that holds a node, with its shared programs likewise.
+#[derive(Clone)]
 pub(super) struct Place {
     pub field: Field,
     tests: Vec<Option<Program>>,
@@ -61,6 +63,7 @@ impl Place {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Vocabulary {
     /// The value that stands for each node.
     pub values: Arc<[Value]>,

@@ -30,6 +30,28 @@ fn every_form_gives_the_same_demands() {
         (",a,b,São Paulo\na,0,1250.5,0\nb,0,0,3\nSão Paulo,0,0,0\n", ""),
         ("Matrix\nfrom/to;b;São Paulo;a\nb;;3;\nSão Paulo;;;\na;1 250,5;;\n", ""),
         ("  a b 'São Paulo'\na - 1250.5 0\nb 0 - 3\n'São Paulo' 0 0 -\n", ""),
+        (
+            "src,dst,demand,note\na,b,1250.5,\"was:\nb,a,5,\"\"old\"\"\n# no\"\nb,São Paulo,3,#2\n",
+            "",
+        ),
+        ("a, b, 1250.5 # why, and how\nb, \"São Paulo\", 3\n", ""),
+        ("# it's \"odd, this\n#dst,src,demand\nb,a,1250.5\nSão Paulo,b,3\n", ""),
+        ("% amount to from\n1250.5 b a\n3 'São Paulo' b\n", ""),
+        (",src,dst,demand\n0,a,b,1250.5\n1,b,São Paulo,3\nTotal,,,1253.5\n", ""),
+        ("d1,a,b,1250.5\nd2,b,São Paulo,3\n", ""),
+        ("dst\\src,a,b\nb,1250.5,0\nSão Paulo,0,3\n", ""),
+        (",source,\n,a,b\nb,1250.5,0\nSão Paulo,0,3\n", ""),
+        ("dst b 'São Paulo'\nsrc\na 1250.5 0\nb 0 3\n", ""),
+        (
+            "src,b,São Paulo,Grand Total\na,1250.5,,1250.5\nb,,3,3\nGrand Total,1250.5,3,1253.5\n",
+            "",
+        ),
+        ("a,b,São Paulo\n0,1250.5,0\n0,0,3\n0,0,0\n", ""),
+        ("# a,b,São Paulo\n0,1250.5,0\n0,0,3\n0,0,0\n", ""),
+        (
+            "time,src,dst,demand\n9:00,a,b,7\n9:05,a,b,1250.5\n9:00,b,a,1\n9:05,b,São Paulo,3\n",
+            "--row 2",
+        ),
         ("1 1 1 1 1 1 1 1 1\n7 0 3 1250.5 7 0 0 0 7\n", "--hosts hosts --row 2"),
         ("0;0;3\n1250,5;0;0\n0;0;0\n", "--hosts hosts"),
     ] {
@@ -47,8 +69,36 @@ fn numbered_nodes_are_not_taken_for_amounts() {
         "s,t,d\n0,1,2\n1,2,1",
         ",0,1,2\n0,0,2,0\n1,0,0,1\n2,0,0,0",
         "0 1 2\n0 0 2 0\n1 0 0 1\n2 0 0 0",
+        "0.0e+00 1.0e+00 2.0e+00\n1.0e+00 2.0e+00 1.0e+00",
+        "d0 0 1 2\nd1 1 2 1",
+        "label src dest bw\nd0 0 1 2\nd1 1 2 1",
+        ",src,dst,demand\n0,0,1,2\n1,1,2,1",
     ] {
         assert_eq!(by_link(&folder.write("d", text).limit(NET), "load"), "0>1=2 1>2=1", "{text}");
+    }
+}
+
+#[test]
+fn numbers_that_could_be_a_list_or_a_matrix_are_refused() {
+    let folder = Folder::new();
+    folder.write("t.dot", "graph { 0 -- 1 -- 2 }").write("d", "0 2 1\n2 0 1\n1 2 0").refuses(
+        NET,
+        2,
+        "a matrix without labels",
+    );
+    folder.write("t.dot", "graph { 1 -- 2 -- 3 }").write("d", "0 1 2 3\n1 1 3 2").refuses(
+        NET,
+        2,
+        "a numbered list",
+    );
+}
+
+#[test]
+fn a_name_may_hold_the_sign_of_a_comment() {
+    let folder = Folder::new();
+    folder.write("t.dot", r##"graph { "#1" -- "%2" -- "Rack # 3" }"##);
+    for text in ["#1,%2,1\n%2,Rack # 3,2\n", "#1 %2 1 # first\n%2 'Rack # 3' 2\n"] {
+        assert_eq!(by_link(&folder.write("d", text).limit(NET), "load"), "#1>%2=1 %2>Rack # 3=2");
     }
 }
 
@@ -91,7 +141,13 @@ fn a_bad_file_is_refused_with_its_line() {
         ("a b 1e99999", "", "more than 400 digits"),
         ("a;b;1,250", "", "d:1: `1,250` is ambiguous"),
         ("a;b;1.5\nb;a;2,5", "", "d:2: `2,5` has a decimal comma, but `1.5` on line 1"),
-        (",a,b\na,0,1", "", "d:1: the matrix has no row for `b`"),
+        (
+            "src,dst,demand,note\na,b,1,\"5 inch\nb,a,2,x",
+            "",
+            "d:2: a quote in this row is never closed",
+        ),
+        ("a,b\n0,1\n1,0\n2,2", "", "d:4: a matrix of 2 columns needs as many rows"),
+        ("time,src,dst,demand\n1,a,b,1\n,b,a,1", "", "d:3: this demand has no time"),
         (",a,b\na,0,1\nb,1", "", "d:3: 1 amounts for 2 columns"),
         (",a,b\na,0,1\na,0,1", "", "d:3: `a` has two rows"),
         (",a,bb\na,0,1\nb,1,0", "", "d:1: the topology has no node `bb`"),
@@ -113,6 +169,9 @@ fn what_is_ignored_or_assumed_is_noted() {
     let folder = triangle();
     for (text, note) in [
         (",a,b\na,,1\nb,,", "empty cells are taken as 0 (1)"),
+        (",a,b\na,0,1", "no row for `b`"),
+        ("a b 1\n#b a 5", "comments that look like demands are skipped (1, from line 2)"),
+        ("# in Mbps\na b 1", "a comment mentions Mbps"),
         ("a b 1\na a 1", "to itself are ignored (1)"),
         ("a b 1\na b 1", "repeat a pair are added to it (1)"),
         ("Traffic\na b 1", "taken as headings: `Traffic`"),

@@ -81,3 +81,17 @@ fn the_witness_stands_where_the_probability_is_out_of_reach() {
         (&Value::Null, &json!(["s1", "s2", "s1"]))
     );
 }
+
+#[test]
+fn a_coin_between_delivering_and_forwarding_is_flipped_once() {
+    let (folder, net) = (Folder::new(), "net grid:2x1 --pair s1 s2 --routing r.pnk");
+    folder.write("r.pnk", "sw=s1; pt<-1 & sw=s2; (pt<-0 + pt<-1)");
+    for (loss, undelivered) in [("0", "0"), ("1/2", "5/7")] {
+        let limit = folder.limit(&format!("{net} --loss {loss} --loops --certify c"));
+        folder.write("net.pnk", folder.run(&format!("{net} --loss {loss} --emit-program")).out);
+        let packet = folder.json("loops net.pnk")["packets"][0].take();
+        assert_eq!([&limit["undelivered"], &packet["undelivered"]], [undelivered; 2]);
+        assert_eq!(limit["revisit"], packet["revisit"]);
+        assert_eq!(folder.run("check c").status, 0);
+    }
+}

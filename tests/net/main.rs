@@ -1,7 +1,9 @@
 //! `pnk net`, `pnk loops` and `pnk paper`, run as a user runs them.
 
+mod analyses;
 mod demands;
 mod figures;
+mod formats;
 mod loops;
 mod output;
 mod topologies;
@@ -72,6 +74,17 @@ impl Folder {
         let done = self.run(line);
         assert!(done.err.contains(words), "`{line}` should say `{words}`, not: {}", done.err);
         assert_eq!((done.status, done.out.as_str()), (status, ""), "{line}");
+    }
+
+    /// Checks that `line` gives a result, and says `words` beside it.
+    #[track_caller]
+    fn notes(&self, line: &str, words: &str) {
+        let done = self.run(line);
+        assert!(
+            done.status == 0 && done.err.contains(words),
+            "`{line}` should note `{words}`, not: {}",
+            done.err
+        );
     }
 }
 

@@ -98,3 +98,24 @@ fn no_output_replaces_an_input_or_another_output() {
     folder.refuses("eval s.pnk --certify -", 2, "name a file");
     folder.refuses("net ring:3 --plot o.png", 2, "SVG");
 }
+
+#[cfg(unix)]
+#[test]
+fn a_file_that_is_standard_output_is_added_to() {
+    let folder = Folder::new();
+    for (redirection, kept) in
+        [("--map /dev/stdout >>", "old\n"), ("--map log >>", "old\n"), ("--map /dev/stdout >", "")]
+    {
+        let line = format!("\"$0\" net ring:3 {redirection} log");
+        let mut shell = std::process::Command::new("sh");
+        shell
+            .args(["-c", &line, env!("CARGO_BIN_EXE_pnk")])
+            .current_dir(folder.write("log", "old\n").0.path());
+        assert!(shell.status().unwrap().success());
+        let log = folder.read("log");
+        assert!(
+            log.starts_with(&format!("{kept}<svg")) && log.contains("</svg>\n3 switches"),
+            "{line}"
+        );
+    }
+}

@@ -1,4 +1,4 @@
-//! The three file formats, and what real files get up to.
+//! DOT, GML and GraphML, and what real files get up to.
 
 use super::{Folder, by_link};
 
@@ -119,7 +119,12 @@ fn a_malformed_file_is_refused_with_its_place() {
     let folder = Folder::new();
     for (text, words) in [
         ("", "t: the file is empty"),
-        ("a,b\nc,d", "t:1:1: expected a topology in DOT"),
+        ("this is no network at all", "t: expected a topology in DOT"),
+        ("graph { a -- node }", "a keyword needs quotes"),
+        ("graph { edge -- a }", "after the keyword `edge`"),
+        ("graph { s-1 -- s-2 }", "a name with `-` needs quotes"),
+        ("graph { a [endpoint=perhaps]; a -- b }", "not true or false"),
+        ("graph [ directed maybe ]", "`directed` is 0 or 1"),
         ("graph {}", "t: the graph has no switches"),
         ("graph { a }", "fewer than two endpoints"),
         ("graph {\na -> b }", "t:2:3: expected `--` in a `graph`"),
@@ -130,7 +135,7 @@ fn a_malformed_file_is_refused_with_its_place() {
         ("graph [ node [ id 1 ]\nedge [ source 1 target 2 ] ]", "t:2:6: this edge ends at `2`"),
         ("graph [ node [ id 1 ]", "ends before its last `]`"),
         ("<graphml>\n<graph></graphml>", "t:2: this is not well-formed XML"),
-        ("<svg/>", "expected `<graphml>`"),
+        ("<graphml/>", "expected `<graphml>`"),
         ("<!DOCTYPE x [<!ENTITY a 'b'>]><graphml/>", "DTD"),
     ] {
         folder.write("t", text).refuses("net t", 2, words);
@@ -153,4 +158,108 @@ fn a_named_subgraph_keeps_its_members_and_arrowheads_get_a_note() {
     assert_eq!(folder.json("net t.dot")["links"], 4);
     folder.write("t.dot", "digraph { a -> b [dir=both] }");
     assert!(folder.run("net t.dot").err.contains("`dir` is ignored"));
+}
+
+#[test]
+fn groups_and_foreign_elements_are_no_switches() {
+    let graphml = r#"<graphml xmlns="http://graphml.graphdrawing.org/xmlns" xmlns:x="urn:x"><graph>
+      <node id="site"><graph><node id="a"/><node id="b"><data key="d"><node id="in-data"/></data></node></graph></node>
+      <x:node id="foreign"/><edge source="a" target="b"/><x:edge source="a" target="b"/></graph></graphml>"#;
+    let gml = "graph [ node [ id 0 isGroup 1 ] node [ id 1 gid 0 ] node [ id 2 ] edge [ source 1 target 2 ] ]";
+    for text in [graphml, gml] {
+        let folder = Folder::new();
+        let report = folder.write("t", text).json("net t");
+        assert_eq!([&report["switches"], &report["links"]], [2, 2]);
+        folder.notes("net t", "groups only hold other nodes");
+    }
+}
+
+#[test]
+fn every_way_to_say_false_takes_a_switch_off_the_endpoints() {
+    let folder = Folder::new();
+    for (word, total) in [("0", "2"), ("False", "2"), ("no", "2"), ("0.0", "2"), ("1", "6")] {
+        folder.write("t", format!("graph {{ a -- b -- c; b [endpoint={word}] }}"));
+        assert_eq!(folder.json("net t")["total_demand"], total, "{word}");
+    }
+}
+
+#[test]
+fn a_label_that_is_anothers_id_is_read_as_its_neighbours_are() {
+    let folder = Folder::new();
+    folder.write(
+        "t",
+        r#"graph [ node [ id 0 name "A" ] node [ id 1 label "B" name "Bee" ] node [ id 2 label "1" ]
+           edge [ source 0 target 1 ] edge [ source 1 target 2 ] ]"#,
+    );
+    for (pair, hops) in
+        [("0 1", "1"), ("A 1", "2"), ("A Bee", "1"), ("0 '1#2'", "2"), ("A 'B#1'", "1")]
+    {
+        assert_eq!(folder.limit(&format!("net t --pair {pair}"))["mean_hops"], hops, "{pair}");
+    }
+    folder.notes("net t", "one node's label and another's id");
+    folder.write("d", "0 1 5").notes("net t --demands d", "taken by their ids");
+}
+
+#[test]
+fn capacities_and_weights_keep_their_units() {
+    let folder = Folder::new();
+    let gml = |graph: &str, edge: &str| {
+        format!("graph [ {graph} node [ id 0 ] node [ id 1 ] edge [ source 0 target 1 {edge} ] ]")
+    };
+    for text in [
+        gml("capacity_unit \"Gbps\"", "capacity 2"),
+        gml("capacity_unit \"kbps\"", "capacity 2000 capacity_unit \"Mbps\""),
+        gml("capacity_unit \"kbps\"", "bandwidth \"2 Gbit\""),
+        gml("", "LinkSpeed \"2\" LinkSpeedUnits \"G\""),
+        "graph { 0 -- 1 [capacity=2]; capacity_unit=Gbps }".into(),
+    ] {
+        assert_eq!(
+            folder.write("t", &text).limit("net t --unit Gbps")["max_congestion"],
+            "1/2",
+            "{text}"
+        );
+    }
+    for (direct, hops) in [("900m", "1"), ("2.1km", "2")] {
+        folder.write(
+            "t",
+            format!("graph {{ a -- b [len=\"{direct}\"]; a -- c -- b [len=\"1km\"] }}"),
+        );
+        assert_eq!(folder.limit("net t --pair a b --weight len")["mean_hops"], hops);
+    }
+    folder.write("t", "graph { a -- b [len=\"900m\"]; b -- c [len=1000] }");
+    folder.refuses("net t --weight len", 2, "`900m` and `1000` cannot be added");
+}
+
+#[test]
+fn what_could_change_a_figure_and_does_not_is_noted() {
+    let folder = Folder::new();
+    for (statements, note) in [
+        ("h, g [type=host]; h -- a [loss=0.5]; g -- b", "on its link these are ignored: `loss`"),
+        ("a [capacity=5]", "on links only, not on nodes or the graph: `capacity`"),
+        ("loss=0.1", "on links only, not on nodes or the graph: `loss`"),
+        ("b -- c [lossRate=0.1, capcity=3, color=red]", "are not read: `lossRate`, `capcity`\n"),
+        ("c [kind=host]", "are not read: `kind`"),
+        ("a [hyperedge=1]", "hyperedge nodes"),
+        (
+            "b -- c [LinkStatus=Planned]",
+            "planned or down count like any other, unless `--fail` names them: `b -- c`",
+        ),
+        ("b -- c [LinkLabel=\"OC-192\"]", "not read as its capacity: `OC-192`"),
+        ("b -- c [loss=1]", "lose everything"),
+        ("b -- c [capacity=\"900m\"]", "are ignored: `900m`"),
+        ("b -- c [capacity=1, bw=2]", "the later stands: `bw, not capacity, on b -- c`"),
+        ("b -- c [cost=1]; c -- a [cost=2]", "unless `--weight` names one: `cost`"),
+        ("{ c } [type=host]", "attributes after a subgraph"),
+    ] {
+        folder.write("t", format!("graph {{ a -- b; {statements} }}")).notes("net t", note);
+    }
+    folder.write("t", "graph { a -- b [packet_loss=0.25, color=red, cost=1] }");
+    assert_eq!(
+        (folder.limit("net t")["throughput"].as_str(), &*folder.run("net t").err),
+        (Some("3/4"), "")
+    );
+    folder
+        .write("hosts", "h1 h2")
+        .write("d", "0 1 1 0")
+        .notes("net 4cycle.dot --demands d --hosts hosts", "2³⁰");
 }

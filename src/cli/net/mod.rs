@@ -3,17 +3,21 @@
 pub(super) mod certify;
 pub(super) mod plots;
 pub(super) mod report;
+mod series;
 pub(super) mod setup;
+mod sweep;
 
 use std::path::{Path, PathBuf};
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::{Context, Verdict};
-use crate::kernel::{Error, ErrorKind, Rational, Result};
-use crate::net::{Network, Options, Scheme};
-use report::{Outcome, Report, Style, csv};
+use crate::files::is_stream;
+use crate::kernel::{Error, ErrorKind, Result};
+use crate::net::{Model, Options};
+use report::{Outcome, Report, Rows, Style, csv};
 use setup::{NetworkArgs, SchemeArgs};
+use sweep::SweepArgs;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Metric {
@@ -27,12 +31,16 @@ enum Metric {
 Examples:
   pnk net examples/networks/4cycle.dot --demands examples/networks/4cycle.dem --scheme spf,ecmp
   pnk net examples/networks/abilene.dot --scheme all --loss 0.1 -n 13
+  pnk net examples/networks/abilene.dot --sweep 2 --reroute
+  pnk net abfattree:4 --failover 1/16
   pnk net grid:8x8 --pair s1 s64 --scheme walk --loss 1% --metric throughput --certify walk.cert")]
 pub(super) struct Args {
     #[command(flatten)]
     network: NetworkArgs,
     #[command(flatten)]
     schemes: SchemeArgs,
+    #[command(flatten)]
+    sweep: SweepArgs,
     #[command(flatten)]
     output: OutputArgs,
 }
@@ -55,7 +63,7 @@ struct OutputArgs {
     /// Compare with the least congestion of any routing, from a floating-point linear program
     #[arg(long)]
     optimum: bool,
-    /// Plot the figures along the approximants, as SVG [default N: 13]
+    /// Plot the figures along the approximants, a series or a sweep, as SVG [default N: 13]
     #[arg(long, value_name = "OUT")]
     plot: Option<PathBuf>,
     /// Draw the topology coloured by load, as SVG
@@ -68,7 +76,7 @@ struct OutputArgs {
     #[arg(long)]
     csv: bool,
     /// Have the kernel check the figures, and write the certificate to OUT; with several schemes,
-    /// each one's name goes before the extension
+    /// each one's name goes before the extension, and so does the number of a matrix or a sweep's row
     #[arg(long, value_name = "OUT")]
     certify: Option<PathBuf>,
     /// Print the ProbNetKAT program of one scheme, and compute nothing
@@ -87,7 +95,7 @@ const FIGURES: [&str; 7] = ["links", "loops", "optimum", "plot", "map", "csv", "
 
 pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
     let output = &args.output;
-    output.validate(context)?;
+    output.validate(&args, context)?;
     let schemes = args.schemes.schemes(context)?;
     let network = args.network.network(context)?;
     if output.emit_topology {
@@ -102,16 +110,26 @@ pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
     if let Some(units) = network.assumed_units().filter(|_| output.metric == Metric::All) {
         context.remark("note", format_args!("congestion is load / capacity; {units}"));
     }
-    let mut report = Report::new(&network);
+    if let Some(sweep) = args.sweep.sweep(output) {
+        return sweep::run(&network, &schemes, &sweep, &args, context).map(|()| Verdict::Yes);
+    } else if args.network.is_series() {
+        return series::run(&network, &schemes, output, context).map(|()| Verdict::Yes);
+    }
+    let (mut report, n) =
+        (Report::new(&network), output.n.or(output.plot.as_ref().map(|_| PLOTTED)));
     if output.optimum {
         report.optimum = Some(network.optimum(context.limits()).map_err(|e| e.at("--optimum"))?);
     }
     for (name, scheme) in &schemes {
         let certificate = output.certify.as_deref().map(|path| beside(path, name, schemes.len()));
-        let measured = output.measure(&network, name, scheme, certificate.as_deref(), context);
-        let (outcome, total) = measured.map_err(|e| e.at(name))?;
-        report.outcomes.push(outcome);
-        report.total = total;
+        let model = network.model(scheme, context.limits()).map_err(|e| e.at(name))?;
+        let outcome = output.measure(&model, name, n, certificate.as_deref(), context);
+        report.outcomes.push(outcome.map_err(|e| e.at(name))?);
+        report.total = model.total_demand();
+        if report.outcomes.len() == schemes.len() {
+            // The process is about to end, which frees a large program much faster.
+            std::mem::forget(model);
+        }
     }
     if let Some(path) = &output.plot {
         context.save(path, report.convergence())?;
@@ -119,7 +137,15 @@ pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
     if let Some(path) = &output.map {
         context.save(path, report.maps(context.limits()).map_err(|e| e.at("--map"))?)?;
     }
-    output.print(&report, context).map(|()| Verdict::Yes)
+    let (style, stages) = (output.style(), output.n.is_some());
+    let rows = || if output.links { report.links(style) } else { report.figures(style, stages) };
+    output.print(
+        || report.json(),
+        rows,
+        || report.in_words(style, stages, output.links),
+        context,
+    )?;
+    Ok(Verdict::Yes)
 }
 
 fn emit(key: &str, text: &str, context: &Context) -> Result<Verdict> {
@@ -129,14 +155,14 @@ fn emit(key: &str, text: &str, context: &Context) -> Result<Verdict> {
 /// `path`, with `name` before its extension if it is one of several and not a device.
 pub(super) fn beside(path: &Path, name: &str, among: usize) -> PathBuf {
     match path.extension() {
-        _ if among == 1 || path.metadata().is_ok_and(|file| !file.is_file()) => path.into(),
+        _ if among == 1 || is_stream(path) => path.into(),
         Some(extension) => path.with_extension(name).with_added_extension(extension),
         None => path.with_extension(name),
     }
 }
 
 impl OutputArgs {
-    fn validate(&self, context: &Context) -> Result<()> {
+    fn validate(&self, args: &Args, context: &Context) -> Result<()> {
         if self.csv && context.json {
             return Err(Error::input("give `--csv` or `--json`, not both"));
         }
@@ -148,8 +174,20 @@ impl OutputArgs {
         if let Some(path) = self.plot.iter().chain(&self.map).find(misnamed) {
             return Err(Error::input("plots are SVG; end the name in `.svg`").at(path.display()));
         }
-        let needing =
-            [("links", self.links), ("optimum", self.optimum), ("map", self.map.is_some())];
+        let emits = self.emit_program || self.emit_topology;
+        if args.network.is_series()
+            && (self.map.is_some() || emits || args.sweep.sweep(self).is_some())
+        {
+            return Err(Error::input(
+                "a map, a program and a sweep are for one matrix; `--row` picks one",
+            ));
+        }
+        let needing = [
+            ("links", self.links),
+            ("optimum", self.optimum),
+            ("map", self.map.is_some()),
+            ("latency", args.network.latency),
+        ];
         match needing.iter().find(|(_, given)| *given && self.metric == Metric::Throughput) {
             Some((option, _)) => Err(Error::input(format!(
                 "`--{option}` needs the loads, which `--metric throughput` leaves out"
@@ -158,21 +196,20 @@ impl OutputArgs {
         }
     }
 
-    /// One scheme's figures, and the total demand.
+    /// One model's figures, with the approximants 0 to `n`.
     fn measure(
         &self,
-        network: &Network,
+        model: &Model<'_>,
         name: &str,
-        scheme: &Scheme,
+        n: Option<u32>,
         certificate: Option<&Path>,
         context: &Context,
-    ) -> Result<(Outcome, Rational)> {
+    ) -> Result<Outcome> {
         let options = Options {
-            approximants: self.n.or(self.plot.as_ref().map(|_| PLOTTED)),
+            approximants: n,
             throughput_only: self.metric == Metric::Throughput,
             certify: certificate.is_some(),
         };
-        let model = network.model(scheme, context.limits())?;
         let analysis = model.analyse(&context.engine, &options).inspect_err(|error| {
             if matches!(error.kind(), ErrorKind::Limit(_)) && !options.throughput_only {
                 context.remark("note", "`--metric throughput` needs much less work");
@@ -188,26 +225,29 @@ impl OutputArgs {
         let mut outcome = Outcome { name: name.into(), analysis, hazards };
         certificate.map_or(Ok(()), |path| certify::save(&outcome, path, context))?;
         outcome.analysis.certificate = None;
-        Ok((outcome, model.total_demand()))
+        Ok(outcome)
     }
 
-    fn print(&self, report: &Report<'_>, context: &Context) -> Result<()> {
-        let style = match (self.fractions, self.csv) {
+    fn style(&self) -> Style {
+        match (self.fractions, self.csv) {
             (true, _) => Style::Fractions,
             (false, true) => Style::Sheet,
             (false, false) => Style::Reading,
-        };
-        if context.json {
-            context.answer(&report.json(), String::new)
-        } else if self.csv {
-            let rows = if self.links {
-                report.links(style)
-            } else {
-                report.figures(style, self.n.is_some())
-            };
-            context.print_with(|out| out.write_all(&csv(&rows)))
-        } else {
-            context.print(report.in_words(style, self.n.is_some(), self.links))
+        }
+    }
+
+    /// Prints the result in whichever form was asked for.
+    fn print(
+        &self,
+        json: impl FnOnce() -> Value,
+        rows: impl FnOnce() -> Rows,
+        words: impl FnOnce() -> String,
+        context: &Context,
+    ) -> Result<()> {
+        match (context.json, self.csv) {
+            (true, _) => context.answer(&json(), String::new),
+            (false, true) => context.print_with(|out| out.write_all(&csv(&rows()))),
+            (false, false) => context.print(words()),
         }
     }
 }

@@ -42,27 +42,27 @@ impl Style {
         }
     }
 
-    fn cell(self, number: Option<&Rational>) -> String {
+    pub fn cell(self, number: Option<&Rational>) -> String {
         number.map_or_else(String::new, |number| self.show(number))
     }
 }
 
-type Rows = Vec<Vec<String>>;
+pub(super) type Rows = Vec<Vec<String>>;
 
 /// The rows, less the columns that have nothing under their heading.
-fn pruned(rows: Rows) -> Rows {
+pub(super) fn pruned(rows: Rows) -> Rows {
     let used =
         |column: usize| rows.len() == 1 || rows[1..].iter().any(|row| !row[column].is_empty());
     let columns: Vec<usize> = (0..rows[0].len()).filter(|column| used(*column)).collect();
     rows.iter().map(|row| columns.iter().map(|column| row[*column].clone()).collect()).collect()
 }
 
-fn headings(names: &[&str]) -> Rows {
+pub(super) fn headings(names: &[&str]) -> Rows {
     vec![names.iter().map(ToString::to_string).collect()]
 }
 
 /// Rows for a person, with a dash for a figure that does not exist.
-fn aligned(mut rows: Rows) -> String {
+pub(super) fn aligned(mut rows: Rows) -> String {
     rows.iter_mut().flatten().filter(|cell| cell.is_empty()).for_each(|cell| cell.push('-'));
     table(&rows)
 }
@@ -78,6 +78,22 @@ pub(in crate::cli) fn csv(rows: &Rows) -> Vec<u8> {
         writer.write_record(row.iter().map(inert)).expect("the rows are equally long");
     }
     writer.into_inner().expect("memory takes any text")
+}
+
+pub(super) fn size(network: &Network) -> String {
+    let topology = network.topology();
+    format!("{} switches, {} links", topology.switches().len(), topology.links().len())
+}
+
+/// The figures that are not of single links, as JSON.
+pub(super) fn summary(metrics: &Metrics) -> Map<String, Value> {
+    object([
+        ("throughput", Some(json!(metrics.throughput))),
+        ("max_load", metrics.max_load.as_ref().map(|x| json!(x))),
+        ("max_congestion", metrics.max_congestion.as_ref().map(|x| json!(x))),
+        ("mean_hops", metrics.max_load.as_ref().map(|_| json!(metrics.mean_hops))),
+        ("mean_latency_ms", metrics.mean_latency.as_ref().map(|x| json!(x))),
+    ])
 }
 
 impl<'a> Report<'a> {
@@ -98,19 +114,18 @@ impl<'a> Report<'a> {
     /// A limit's figure over the optimum. Only a scheme that delivers everything is comparable.
     fn over_optimum(&self, limit: &Metrics) -> Option<f64> {
         let optimum = self.optimum.filter(|x| *x > 0. && limit.throughput == Rational::one())?;
-        Some(float(limit.max_congestion.as_ref().or(limit.max_load.as_ref())?) / optimum)
+        Some(float(limit.peak()?) / optimum)
+    }
+
+    /// The size of the network and of its traffic.
+    pub fn heading(&self, style: Style) -> String {
+        let unit = self.network.unit().map(|unit| format!(" {unit}")).unwrap_or_default();
+        format!("{}, total demand {}{unit}", size(self.network), style.show(&self.total))
     }
 
     /// The report for a person.
     pub fn in_words(&self, style: Style, approximants: bool, links: bool) -> String {
-        let topology = self.network.topology();
-        let (switches, count) = (topology.switches().len(), topology.links().len());
-        let unit = self.network.unit().map(|unit| format!(" {unit}")).unwrap_or_default();
-        let total = style.show(&self.total);
-        let mut parts = vec![
-            format!("{switches} switches, {count} links, total demand {total}{unit}"),
-            aligned(self.figures(style, approximants)),
-        ];
+        let mut parts = vec![self.heading(style), aligned(self.figures(style, approximants))];
         parts.extend(self.optimum.map(|optimum| {
             let (figure, optimum) = (self.optimised(), rounded(optimum, 6));
             format!(
@@ -150,6 +165,11 @@ impl<'a> Report<'a> {
 
     /// A row for each scheme's limit, after one for each of its approximants if those are wanted.
     pub fn figures(&self, style: Style, approximants: bool) -> Rows {
+        pruned(self.all_figures(style, approximants))
+    }
+
+    /// The same with every column, even an empty one.
+    pub fn all_figures(&self, style: Style, approximants: bool) -> Rows {
         let mut rows = headings(&[
             "scheme",
             "n",
@@ -158,6 +178,7 @@ impl<'a> Report<'a> {
             "max_congestion",
             "over_optimum",
             "mean_hops",
+            "mean_latency_ms",
             "revisit",
             "undelivered",
         ]);
@@ -181,12 +202,13 @@ impl<'a> Report<'a> {
                     style.cell(metrics.max_congestion.as_ref()),
                     ratio.unwrap_or_default(),
                     style.cell(metrics.mean_hops.as_ref()),
+                    style.cell(metrics.mean_latency.as_ref()),
                     revisit.unwrap_or_default(),
                     style.cell(hazards.as_ref().filter(|_| n.is_none()).map(|h| &h.undelivered)),
                 ]);
             }
         }
-        pruned(rows)
+        rows
     }
 
     /// A row for each scheme and link, in the limit.
@@ -251,9 +273,11 @@ impl<'a> Report<'a> {
         metrics: &Metrics,
         offered: &[Option<Rational>],
     ) -> Map<String, Value> {
-        let mut figures =
-            object([("n", n.map(Value::from)), ("throughput", Some(json!(metrics.throughput)))]);
-        let Some(max_load) = &metrics.max_load else { return figures };
+        let mut figures = object([("n", n.map(Value::from))]);
+        figures.extend(summary(metrics));
+        if metrics.max_load.is_none() {
+            return figures;
+        }
         let links = self.network.topology().links().enumerate().map(|(i, (from, to))| {
             object([
                 ("from", Some(from.into())),
@@ -266,12 +290,7 @@ impl<'a> Report<'a> {
                 ("congestion", metrics.congestions[i].as_ref().map(|x| json!(x))),
             ])
         });
-        figures.extend(object([
-            ("max_load", Some(json!(max_load))),
-            ("max_congestion", metrics.max_congestion.as_ref().map(|x| json!(x))),
-            ("mean_hops", Some(json!(metrics.mean_hops))),
-            ("links", Some(links.collect())),
-        ]));
+        figures.insert("links".into(), links.collect());
         figures
     }
 }
@@ -282,6 +301,6 @@ fn revisit(hazards: &Hazards, n: Option<usize>) -> Option<&Rational> {
 }
 
 /// The entries that have a value.
-fn object<const N: usize>(entries: [(&str, Option<Value>); N]) -> Map<String, Value> {
+pub(super) fn object<const N: usize>(entries: [(&str, Option<Value>); N]) -> Map<String, Value> {
     entries.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?))).collect()
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::cli::Context;
 use crate::kernel::{Error, Prob, Result};
-use crate::net::{DecimalMark, DemandFormat, Network, Scheme, Topology};
+use crate::net::{Backup, DecimalMark, DemandFormat, Failover, Network, Scheme, Topology};
 use crate::syntax::parse_number;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -16,15 +16,15 @@ enum Mark {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Demands")]
 pub(in crate::cli) struct DemandArgs {
-    /// A list of `source destination amount`, a matrix with labels, or a YATES series
-    /// [default: 1 between all pairs of endpoints]
+    /// A list of `source destination amount`, a matrix, or a file of YATES, SNDlib, REPETITA, TOTEM
+    /// or TopoHub. A folder, or a repeat of this option, is a series [default: 1 between all pairs of endpoints]
     #[arg(long, value_name = "FILE")]
-    demands: Option<PathBuf>,
+    demands: Vec<PathBuf>,
     /// The hosts file of a YATES series
     #[arg(long, value_name = "FILE", requires = "demands")]
     hosts: Option<PathBuf>,
     /// Which matrix of the series to take, from 1
-    #[arg(long, value_name = "N", requires = "hosts")]
+    #[arg(long, value_name = "N", requires = "demands")]
     row: Option<usize>,
     /// The decimal mark, where amounts such as 1,250 leave it open
     #[arg(long, value_name = "MARK", requires = "demands")]
@@ -35,11 +35,46 @@ pub(in crate::cli) struct DemandArgs {
 }
 
 impl DemandArgs {
+    /// Whether the demands are in more than one file.
+    fn are_many(&self) -> bool {
+        self.demands.len() > 1 || self.demands.iter().any(|path| path.is_dir())
+    }
+
+    /// The demand files, with those of a folder in the order of their names.
+    fn files(&self) -> Result<Vec<PathBuf>> {
+        let mut files = Vec::new();
+        for path in &self.demands {
+            if !path.is_dir() {
+                files.push(path.clone());
+                continue;
+            }
+            let listing =
+                path.read_dir().and_then(|entries| entries.map(|e| Ok(e?.path())).collect());
+            let mut inside: Vec<PathBuf> = listing.map_err(|cause| {
+                Error::input(format!("cannot read {}: {cause}", path.display()))
+            })?;
+            inside.retain(|file| {
+                !file.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+            });
+            inside.sort_by_cached_key(|file| counted(&file.to_string_lossy()));
+            files.append(&mut inside);
+        }
+        Ok(files)
+    }
+
+    /// Gives the network one matrix.
     pub fn apply(&self, network: &mut Network, context: &Context) -> Result<()> {
+        if self.are_many() {
+            return Err(Error::input("several demand files are a series, which `pnk net` takes"));
+        }
+        self.read(network, false, context)
+    }
+
+    fn read(&self, network: &mut Network, series: bool, context: &Context) -> Result<()> {
         if let Some(unit) = &self.unit {
             network.set_unit(unit).map_err(|e| e.at("--unit"))?;
         }
-        let Some(path) = &self.demands else { return Ok(()) };
+        let Some(path) = self.demands.first() else { return Ok(()) };
         let format = DemandFormat {
             hosts: self.hosts.as_deref().map(|hosts| context.read(hosts)).transpose()?,
             row: self.row,
@@ -48,9 +83,42 @@ impl DemandArgs {
                 Mark::Comma => DecimalMark::Comma,
             }),
         };
-        network.read_demands(&context.read(path)?, &format, context.limits())
+        match (series, self.row) {
+            (false, _) => network.read_demands(&context.read(path)?, &format, context.limits()),
+            (true, Some(_)) => {
+                Err(Error::input("`--row` picks one matrix of one file, and a series takes all"))
+            }
+            (true, None) => {
+                let sources = self.files()?.into_iter().map(|file| context.read(&file));
+                network.read_series(sources, &format, context.limits())
+            }
+        }
     }
 }
+
+/// A name with its numbers padded, so that `tm9` sorts before `tm10`.
+fn counted(name: &str) -> String {
+    let chars: Vec<char> = name.chars().collect();
+    let runs =
+        chars.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).map(String::from_iter);
+    runs.map(|run| {
+        if run.starts_with(|c: char| c.is_ascii_digit()) { format!("{run:0>24}") } else { run }
+    })
+    .collect()
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum BackupArg {
+    /// No other link
+    None,
+    /// A link to a neighbour that is no farther from the destination
+    Near,
+    /// That, or else any link from which the destination can be reached
+    Any,
+}
+
+/// The weight that is no attribute.
+const INVERSE_CAPACITY: &str = "1/capacity";
 
 /// The network of a file or a generator.
 pub(in crate::cli) fn load(
@@ -68,28 +136,51 @@ pub(in crate::cli) fn load(
 
 #[derive(clap::Args)]
 pub(super) struct NetworkArgs {
-    /// A DOT, GML or GraphML file, or one of ring:N, grid:WxH, fattree:K and diamonds:N
+    /// A file (DOT, GML, GraphML, node-link JSON, an edge list, SNDlib, REPETITA or TOTEM, perhaps
+    /// gzipped), or one of ring:N, grid:WxH, fattree:K, abfattree:K and diamonds:N
     topology: PathBuf,
     #[command(flatten)]
     demands: DemandArgs,
     /// Send 1 from A to B, in place of a demand file; may be repeated
     #[arg(long, num_args = 2, value_names = ["A", "B"], conflicts_with = "demands")]
     pair: Vec<String>,
+    /// Take every matrix of the demand file, each with a row of its own
+    #[arg(long, requires = "demands")]
+    series: bool,
     /// Make every link drop with probability R, in place of the file's `loss` attributes
-    #[arg(long, value_name = "R", allow_hyphen_values = true, help_heading = "Links")]
+    #[arg(long, value_name = "R", allow_hyphen_values = true, help_heading = "Failures")]
     loss: Option<String>,
-    /// Drop everything between two switches; routes are not recomputed; may be repeated
-    #[arg(long, num_args = 2, value_names = ["A", "B"], help_heading = "Links")]
+    /// Drop everything between two switches; may be repeated
+    #[arg(long, num_args = 2, value_names = ["A", "B"], help_heading = "Failures")]
     fail: Vec<String>,
     /// The same, from A to B only
-    #[arg(long, num_args = 2, value_names = ["A", "B"], help_heading = "Links")]
+    #[arg(long, num_args = 2, value_names = ["A", "B"], help_heading = "Failures")]
     fail_directed: Vec<String>,
+    /// Drop everything at a switch, its own demands too; may be repeated
+    #[arg(long, value_name = "SWITCH", help_heading = "Failures")]
+    fail_node: Vec<String>,
+    /// Compute the routes without what has failed [default: routes do not change]
+    #[arg(long, help_heading = "Failures")]
+    reroute: bool,
+    /// Let each switch avoid its links that are down: those that have failed, and at each hop each
+    /// other one with probability R
+    #[arg(long, value_name = "R", allow_hyphen_values = true, help_heading = "Failures")]
+    failover: Option<String>,
+    /// What a switch takes when all of the scheme's next hops are down [default: any]
+    #[arg(long, value_name = "LINKS", requires = "failover", help_heading = "Failures")]
+    backup: Option<BackupArg>,
     /// The capacity of links to which the file gives none, such as 10Gbps
     #[arg(long, value_name = "RATE", help_heading = "Links")]
     capacity: Option<String>,
-    /// Measure distance by this link attribute [default: the hop count]
+    /// Measure distance by this link attribute, by `delay`, or by `1/capacity` [default: the hop count]
     #[arg(long, value_name = "ATTRIBUTE", help_heading = "Links")]
     weight: Option<String>,
+    /// Add the mean latency, from the links' delays, lengths or coordinates
+    #[arg(long, help_heading = "Links")]
+    pub latency: bool,
+    /// The delay of links to which the file gives none, such as 2ms
+    #[arg(long, value_name = "TIME", requires = "latency", help_heading = "Links")]
+    delay: Option<String>,
 }
 
 fn pairs(names: &[String]) -> impl Iterator<Item = (&str, &str)> {
@@ -97,23 +188,43 @@ fn pairs(names: &[String]) -> impl Iterator<Item = (&str, &str)> {
 }
 
 impl NetworkArgs {
+    pub fn is_series(&self) -> bool {
+        self.series || self.demands.are_many()
+    }
+
     pub fn network(&self, context: &Context) -> Result<Network> {
-        let mut network = load(&self.topology, self.weight.as_deref(), context)?;
-        let described = self.describe(&mut network, context);
+        let attribute = self.weight.as_deref().filter(|weight| *weight != INVERSE_CAPACITY);
+        let mut network = load(&self.topology, attribute, context)?;
+        let described =
+            self.describe(&mut network, context).and_then(|()| self.damage(&mut network, context));
         network.take_notes().iter().for_each(|note| context.remark("note", note));
         described.map(|()| network)
     }
 
     fn describe(&self, network: &mut Network, context: &Context) -> Result<()> {
-        self.demands.apply(network, context)?;
+        self.demands.read(network, self.is_series(), context)?;
         if !self.pair.is_empty() {
             network
                 .set_pairs(&pairs(&self.pair).collect::<Vec<_>>())
                 .map_err(|e| e.at("--pair"))?;
         }
+        if let Some(capacity) = &self.capacity {
+            network.fill_capacities(capacity).map_err(|e| e.at("--capacity"))?;
+        }
+        if self.weight.as_deref() == Some(INVERSE_CAPACITY) {
+            network.weigh_by_inverse_capacity().map_err(|e| e.at("--weight"))?;
+        }
+        if self.latency {
+            network.measure_latency(self.delay.as_deref()).map_err(|e| e.at("--latency"))?;
+        }
+        Ok(())
+    }
+
+    /// Applies the failures, and the ways in which routing reacts to them.
+    fn damage(&self, network: &mut Network, context: &Context) -> Result<()> {
+        let chance = |text: &str| parse_number(text, context.limits()).and_then(Prob::new);
         if let Some(loss) = &self.loss {
-            let loss = parse_number(loss, context.limits()).and_then(Prob::new);
-            network.set_loss(&loss.map_err(|e| e.at("--loss"))?);
+            network.set_loss(&chance(loss).map_err(|e| e.at("--loss"))?);
         }
         for (a, b) in pairs(&self.fail) {
             network.fail(a, b).map_err(|e| e.at("--fail"))?;
@@ -121,8 +232,20 @@ impl NetworkArgs {
         for (a, b) in pairs(&self.fail_directed) {
             network.fail_directed(a, b).map_err(|e| e.at("--fail-directed"))?;
         }
-        let capacity = self.capacity.as_ref();
-        capacity.map_or(Ok(()), |c| network.fill_capacities(c).map_err(|e| e.at("--capacity")))
+        for switch in &self.fail_node {
+            network.fail_switch(switch).map_err(|e| e.at("--fail-node"))?;
+        }
+        network.set_reroute(self.reroute);
+        if let Some(down) = &self.failover {
+            let mut failover = Failover::new(chance(down).map_err(|e| e.at("--failover"))?);
+            failover.backup = match self.backup {
+                Some(BackupArg::None) => Backup::None,
+                Some(BackupArg::Near) => Backup::Near,
+                Some(BackupArg::Any) | None => Backup::Any,
+            };
+            network.set_failover(Some(failover));
+        }
+        Ok(())
     }
 }
 

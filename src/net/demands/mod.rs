@@ -1,17 +1,23 @@
 //! How much each node sends to each other node.
 
-mod cells;
-mod forms;
 mod header;
+mod instances;
+mod list;
+mod matrix;
+mod reader;
+mod yates;
 
+use dashu_base::Sign;
+use dashu_int::IBig;
 use dashu_ratio::RBig;
 
+use super::cells::{Sheet, line_of, located};
 use super::quantity::{Clue, DecimalMark, Quantity, Unit, clue};
 use super::topology::Topology;
 use crate::engine::number::cost;
-use crate::kernel::{Error, Result};
+use crate::kernel::{Budget, Error, Result};
 use crate::{Limits, Source};
-use forms::{Entry, Reader, at};
+use reader::{Contents, Entry, Reader};
 
 /// What a demand file cannot say for itself.
 #[derive(Clone, Debug, Default)]
@@ -32,7 +38,7 @@ pub(super) struct Demand {
     pub amount: RBig,
 }
 
-/// At least one positive demand, each between two different nodes, in order of (from, to).
+/// At least one positive demand, each between two different nodes, in order of (to, from).
 #[derive(Clone)]
 pub(super) struct Demands {
     pub list: Vec<Demand>,
@@ -48,20 +54,17 @@ impl Demands {
         }
         let count = ends.len().saturating_mul(ends.len() - 1);
         limits.admit_states(count, "demands between all pairs of endpoints")?;
-        let pairs = ends.iter().flat_map(|&from| ends.iter().map(move |&to| (from, to)));
+        let pairs = ends.iter().flat_map(|&to| ends.iter().map(move |&from| (from, to)));
         let one = |(from, to)| Demand { from, to, amount: RBig::ONE };
-        let list = pairs.filter(|(from, to)| from != to).map(one).collect();
+        let mut list = Vec::with_capacity(count);
+        list.extend(pairs.filter(|(from, to)| from != to).map(one));
         Ok(Self { list, total: count.into() })
     }
 
     /// Adds up the demands of each pair. They must be positive, and there must be one.
     pub fn new(mut list: Vec<Demand>, limits: &Limits) -> Result<Self> {
-        let (budget, mut total) = (limits.budget(), RBig::ZERO);
-        for demand in &list {
-            total += &demand.amount;
-            budget.spend(cost(&total))?;
-        }
-        list.sort_by_key(|demand| (demand.from, demand.to));
+        let total = total(list.iter().map(|demand| &demand.amount), &limits.budget())?;
+        list.sort_unstable_by_key(|demand| u64::from(demand.to) << 32 | u64::from(demand.from));
         list.dedup_by(|later, first| {
             let same = (later.from, later.to) == (first.from, first.to);
             if same {
@@ -71,85 +74,165 @@ impl Demands {
         });
         Ok(Self { list, total })
     }
+}
 
-    /// Reads any form of demand file. Bare numbers are in `unit`, and the others are converted to
-    /// it. If it is not known yet, the file may set it.
-    pub fn read(
-        source: &Source,
-        format: &DemandFormat,
-        topology: &Topology,
-        unit: &mut Option<Unit>,
-        notes: &mut Vec<String>,
-        limits: &Limits,
-    ) -> Result<Self> {
-        let refusal = |cause: &str| Error::input(cause).at(&source.name);
-        let mut reader = Reader::new(source, topology, limits);
-        match (&format.hosts, format.row) {
-            (Some(hosts), row) => reader.series(hosts, row)?,
-            (None, Some(_)) => return Err(refusal("only a series with a hosts file has rows")),
-            (None, None) => reader.labelled()?,
+/// The sum of some amounts. Whole numbers, which most are, are added as such.
+fn total<'a>(amounts: impl Iterator<Item = &'a RBig>, budget: &Budget) -> Result<RBig> {
+    let (mut whole, mut rest) = (IBig::ZERO, RBig::ZERO);
+    for amount in amounts {
+        if amount.is_int() {
+            whole += amount.numerator();
+        } else {
+            rest += amount;
+            budget.spend(cost(&rest))?;
         }
-        let Reader { entries, unit: heading, gaps, notes: mut remarks, .. } = reader;
-        let mark = format.decimal.map_or_else(|| decimal_mark(source, &entries), Ok)?;
-        let mut amounts = Vec::new();
-        for Entry { line, amount, .. } in &entries {
-            let quantity = Quantity::parse(amount, mark).map_err(|e| at(source, *line, e))?;
-            if quantity.number < RBig::ZERO {
-                let cause = Error::input(format!("the demand {amount:.40} is negative"));
-                return Err(at(source, *line, cause));
-            }
-            amounts.push(quantity);
-        }
+    }
+    Ok(rest + whole)
+}
 
-        let bare = |q: &Quantity| q.unit.is_none() && !q.number.is_zero();
-        if unit.is_none() && heading.is_none() && amounts.iter().any(|q| q.unit.is_some()) {
-            *unit = Unit::parse("bps");
-            if amounts.iter().any(bare) {
-                remarks.push("amounts without a unit are taken as bits a second".into());
-            }
+/// One matrix of a series.
+pub(super) struct Matrix {
+    /// Its time, or its place in the file.
+    pub label: Option<String>,
+    pub demands: Demands,
+}
+
+/// Reads demand files of any form.
+pub(super) struct Loader<'a> {
+    pub topology: &'a Topology,
+    pub format: &'a DemandFormat,
+    pub limits: &'a Limits,
+    /// Bare numbers are in this unit, and the others are converted to it. If it is not known yet, a
+    /// file may set it.
+    pub unit: Option<Unit>,
+    /// The remarks on the last file.
+    pub notes: Vec<String>,
+}
+
+impl Loader<'_> {
+    /// The matrix of a file that the format picks.
+    pub fn one(&mut self, source: &Source) -> Result<Demands> {
+        let chosen = self.format.row.unwrap_or(1);
+        let mut contents = self.contents(source, Some(chosen))?;
+        let count = contents.labels.len().max(1);
+        if !(1..=count).contains(&chosen) {
+            let cause = format!("there is no row {chosen}; the rows are 1 to {count}");
+            return Err(Error::input(cause).at(&source.name));
+        } else if self.format.row.is_none() && count > 1 {
+            self.notes.push(format!(
+                "this is the first of {count} matrices; `--row` picks another, and `--series` takes all"
+            ));
         }
-        *unit = unit.take().or(heading.clone());
-        let (mut list, mut to_itself) = (Vec::new(), 0);
-        for (&Entry { from, to, .. }, quantity) in entries.iter().zip(amounts) {
-            let amount = match quantity.unit.as_ref().or(heading.as_ref()).zip(unit.as_ref()) {
-                Some((own, unit)) => quantity.number * RBig::from(own.bps) / RBig::from(unit.bps),
-                None => quantity.number,
+        contents.entries.retain(|entry| entry.matrix as usize + 1 == chosen);
+        let zero =
+            || Error::input("every demand between two different nodes is zero").at(&source.name);
+        Ok(self.matrices(source, contents)?.pop().ok_or_else(zero)?.demands)
+    }
+
+    /// All the matrices of a file, but for those without any traffic.
+    pub fn all(&mut self, source: &Source) -> Result<Vec<Matrix>> {
+        let contents = self.contents(source, None)?;
+        let count = contents.labels.len().max(1);
+        let matrices = self.matrices(source, contents)?;
+        if matrices.len() < count {
+            self.notes.push(format!(
+                "matrices without traffic are left out ({})",
+                count - matrices.len()
+            ));
+        }
+        Ok(matrices)
+    }
+
+    /// What the file says, with its decimal mark. Matrices other than `wanted` may be left empty.
+    fn contents<'s>(&mut self, source: &'s Source, wanted: Option<usize>) -> Result<Contents<'s>> {
+        let (topology, limits) = (self.topology, self.limits);
+        let (mut contents, by_id) = topology.finding(|finder| {
+            let mut reader = Reader::new(source, finder, limits);
+            let is_name = |cell: &str| topology.knows(cell);
+            if self.format.hosts.is_some() || !reader.instance()? {
+                let sheet = Sheet::new(source, &is_name, |row| reader.merit(row));
+                match &self.format.hosts {
+                    Some(hosts) => reader.yates(sheet, hosts, wanted)?,
+                    None => reader.labelled(sheet)?,
+                }
+            }
+            Ok(reader.found)
+        })?;
+        self.notes = std::mem::take(&mut contents.notes);
+        self.notes
+            .extend(by_id.then(|| "the nodes are taken by their ids, not their labels".into()));
+        let mark = contents.mark.or(self.format.decimal);
+        contents.mark = Some(mark.map_or_else(|| decimal_mark(source, &contents.entries), Ok)?);
+        let stated = contents.labels.len() + contents.entries.len() + contents.gaps;
+        match stated {
+            0 => Err(Error::input("there are no demands; a line is `source destination amount`")
+                .at(&source.name)),
+            _ => Ok(contents),
+        }
+    }
+
+    fn matrices(&mut self, source: &Source, contents: Contents<'_>) -> Result<Vec<Matrix>> {
+        let Contents { entries, labels, unit: heading, mark, gaps, .. } = contents;
+        let is_bare =
+            |entry: &Entry| entry.amount.ends_with(|c: char| c.is_ascii_digit() || c == '.');
+        let implied = self.unit.is_none() && heading.is_none() && !entries.iter().all(is_bare);
+        self.unit = self.unit.take().or(heading.clone()).or(Unit::parse("bps").filter(|_| implied));
+
+        let mut lists = vec![Vec::new(); labels.len().max(1)];
+        let (mut to_itself, mut assumed) = (0, false);
+        for Entry { at, matrix, from, to, amount: text } in entries {
+            let quantity = Quantity::parse(&text, mark.unwrap_or(DecimalMark::Point));
+            let Quantity { number, unit } = quantity.map_err(|e| located(source, at, e))?;
+            if number.is_zero() {
+                continue;
+            } else if number.sign() == Sign::Negative {
+                return Err(located(
+                    source,
+                    at,
+                    Error::input(format!("the demand {text:.40} is negative")),
+                ));
+            }
+            assumed |= implied && unit.is_none();
+            let amount = match unit.as_ref().or(heading.as_ref()).zip(self.unit.as_ref()) {
+                Some((own, unit)) if own.bps != unit.bps => {
+                    number * RBig::from(own.bps) / RBig::from(unit.bps)
+                }
+                _ => number,
             };
-            match amount.is_zero() {
-                false if from == to => to_itself += 1,
-                false => list.push(Demand { from, to, amount }),
-                true => {}
+            match from == to {
+                true => to_itself += 1,
+                false => lists[matrix as usize].push(Demand { from, to, amount }),
             }
         }
-        let given = list.len();
-        if entries.is_empty() {
-            return Err(refusal("there are no demands; a line is `source destination amount`"));
-        } else if given == 0 {
-            return Err(refusal("every demand between two different nodes is zero"));
+        let (mut matrices, mut repeats) = (Vec::new(), 0);
+        for (number, list) in lists.into_iter().enumerate().filter(|(_, list)| !list.is_empty()) {
+            repeats += list.len();
+            let demands = Demands::new(list, self.limits).map_err(|e| e.at(&source.name))?;
+            repeats -= demands.list.len();
+            matrices.push(Matrix { label: labels.get_index(number).cloned(), demands });
         }
-        let demands = Self::new(list, limits).map_err(|e| e.at(&source.name))?;
-        if gaps > 0 {
-            remarks.push(format!("empty cells are taken as 0 ({gaps})"));
-        }
-        if to_itself > 0 {
-            remarks.push(format!("demands from a node to itself are ignored ({to_itself})"));
-        }
-        if let repeats @ 1.. = given - demands.list.len() {
-            remarks.push(format!("demands that repeat a pair are added to it ({repeats})"));
-        }
-        notes.extend(remarks.iter().map(|remark| format!("{}: {remark}", source.name)));
-        Ok(demands)
+        self.notes
+            .extend(assumed.then(|| "amounts without a unit are taken as bits a second".into()));
+        let counts = [
+            ("empty cells are taken as 0", gaps),
+            ("demands from a node to itself are ignored", to_itself),
+            ("demands that repeat a pair are added to it", repeats),
+        ];
+        self.notes
+            .extend(counts.iter().filter(|(_, n)| *n > 0).map(|(what, n)| format!("{what} ({n})")));
+        Ok(matrices)
     }
 }
 
 /// The mark that the amounts show, which is the point if they show none.
-fn decimal_mark(source: &Source, entries: &[Entry]) -> Result<DecimalMark> {
+fn decimal_mark(source: &Source, entries: &[Entry<'_>]) -> Result<DecimalMark> {
     let showing = |wanted: Clue| entries.iter().find(|entry| clue(&entry.amount) == wanted);
     let [point, comma] = [DecimalMark::Point, DecimalMark::Comma].map(|m| showing(Clue::Only(m)));
     let (entry, cause) = match (point, comma) {
         (Some(_), None) => return Ok(DecimalMark::Point),
         (None, Some(_)) => return Ok(DecimalMark::Comma),
-        (Some(Entry { line, amount, .. }), Some(comma)) => {
+        (Some(Entry { at, amount, .. }), Some(comma)) => {
+            let line = line_of(source, *at);
             (comma, format!("has a decimal comma, but `{amount:.40}` on line {line} has a point"))
         }
         (None, None) => match showing(Clue::Ambiguous) {
@@ -159,5 +242,5 @@ fn decimal_mark(source: &Source, entries: &[Entry]) -> Result<DecimalMark> {
             None => return Ok(DecimalMark::Point),
         },
     };
-    Err(at(source, entry.line, Error::input(format!("`{:.40}` {cause}", entry.amount))))
+    Err(located(source, entry.at, Error::input(format!("`{:.40}` {cause}", entry.amount))))
 }

@@ -1,4 +1,4 @@
-//! A figure along the approximants, with its limit at ∞.
+//! A figure along the approximants, with its limit at ∞, or along some other sequence.
 
 use std::f64::consts::TAU;
 
@@ -7,10 +7,20 @@ use plotters::style::text_anchor::HPos;
 
 use super::{Area, Drawn, GREY, INK, font, panels, rounded, short, title};
 
+/// What the horizontal axis counts.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Across {
+    /// The approximants from 0, and then the limit.
+    Approximants,
+    /// The things of this name, from 1.
+    Numbered(&'static str),
+}
+
 pub(crate) struct Chart {
     pub title: String,
     /// What the vertical axis measures.
     pub axis: String,
+    pub across: Across,
     pub series: Vec<Series>,
     /// A level to compare with, and its name.
     pub level: Option<(String, f64)>,
@@ -18,8 +28,8 @@ pub(crate) struct Chart {
 
 pub(crate) struct Series {
     pub name: String,
-    /// From n = 0, with none where the figure does not exist.
-    pub approximants: Vec<Option<f64>>,
+    /// With none where the figure does not exist.
+    pub values: Vec<Option<f64>>,
     pub limit: Option<f64>,
 }
 
@@ -90,21 +100,28 @@ pub(super) fn marker(area: &Area<'_>, series: usize, (x, y): (i32, i32)) -> Draw
 
 impl Chart {
     fn draw(&self, area: &Area<'_>, legend: u32) -> Drawn {
-        let values = self.series.iter().flat_map(|s| s.approximants.iter().chain([&s.limit]));
+        let values = self.series.iter().flat_map(|s| s.values.iter().chain([&s.limit]));
         let highest =
             values.flatten().chain(self.level.iter().map(|l| &l.1)).fold(0., |a, b| b.max(a));
         let step = round_step(if highest > 1e-300 { highest / 6. } else { 0.2 });
         let steps = (highest / step - 1e-9).ceil().max(1.) as i64;
+        let (first, has_limit, across) = match self.across {
+            Across::Approximants => (0, true, "approximant n"),
+            Across::Numbered(things) => (1, false, things),
+        };
         let last =
-            self.series.iter().map(|s| s.approximants.len().max(1) - 1).max().unwrap_or(0) as i64;
-        let stride = round_step((last as f64 / 14.).max(1.)) as i64;
-        let end = (last + 2 * stride) * PARTS;
-        let ticks = (0..=last / stride).map(|i| i * stride * PARTS).chain([end]).collect();
+            first + self.series.iter().map(|s| s.values.len().max(1) - 1).max().unwrap_or(0) as i64;
+        let stride = round_step((last as f64 / if last < 1000 { 14. } else { 7. }).max(1.)) as i64;
+        let end = (last + if has_limit { 2 * stride } else { 0 }) * PARTS;
+        let ticks = (first..=last / stride)
+            .map(|i| i * stride * PARTS)
+            .chain(has_limit.then_some(end))
+            .collect();
         let (side, levels) = (stride * PARTS / 2, (0..=steps).map(|i| i * PARTS).collect());
 
         title(area, &self.title)?;
         let mut chart = frame(area, legend).build_cartesian_2d(
-            (-side..end + side).with_key_points(ticks),
+            (first * PARTS - side..end + side).with_key_points(ticks),
             (-steps * PARTS / 40..steps * PARTS * 41 / 40).with_key_points(levels),
         )?;
         chart
@@ -114,24 +131,23 @@ impl Chart {
             .axis_style(GREY)
             .label_style(("sans-serif", 15).into_font().color(&INK))
             .x_label_formatter(&|x| {
-                if *x == end { "limit".into() } else { (x / PARTS).to_string() }
+                if has_limit && *x == end { "limit".into() } else { (x / PARTS).to_string() }
             })
             .y_label_formatter(&|y| rounded((y / PARTS) as f64 * step, 4))
-            .x_desc("approximant n")
+            .x_desc(across)
             .y_desc(&self.axis)
             .draw()?;
 
         let height = |value: f64| (value / step * PARTS as f64).round() as i64;
         if let Some((_, level)) = self.level {
-            let ends = [-side, end + side].map(|x| (x, height(level)));
+            let ends = [first * PARTS - side, end + side].map(|x| (x, height(level)));
             chart.draw_series(DashedLineSeries::new(ends, 6, 4, INK.into()))?;
         }
         let (left, top) = area.get_base_pixel();
         for (i, series) in self.series.iter().enumerate() {
             let colour = COLOURS[i % COLOURS.len()];
-            let known = (0..)
-                .zip(&series.approximants)
-                .filter_map(|(n, v)| Some((n * PARTS, height((*v)?))));
+            let known =
+                (first..).zip(&series.values).filter_map(|(n, v)| Some((n * PARTS, height((*v)?))));
             let (points, limit): (Vec<_>, _) =
                 (known.collect(), series.limit.map(|v| (end, height(v))));
             chart.draw_series(LineSeries::new(points.clone(), colour.stroke_width(2)))?;

@@ -2,7 +2,7 @@
 
 use plotters::prelude::*;
 
-use super::chart::{COLOURS, Chart, LEGEND, Series, frame, marker};
+use super::chart::{Across, COLOURS, Chart, LEGEND, Series, frame, marker};
 use super::{Area, Drawn, GREY, INK, panels, rounded, short, title};
 
 pub(crate) struct Curves {
@@ -86,9 +86,15 @@ impl Curves {
             }
         }
         let entry =
-            |curve: &Curve| Series { name: curve.name.clone(), approximants: vec![], limit: None };
+            |curve: &Curve| Series { name: curve.name.clone(), values: vec![], limit: None };
         let series = self.curves.iter().map(entry).collect();
-        Chart { title: String::new(), axis: String::new(), series, level: None }
-            .legend(area, legend)
+        Chart {
+            title: String::new(),
+            axis: String::new(),
+            across: Across::Approximants,
+            series,
+            level: None,
+        }
+        .legend(area, legend)
     }
 }

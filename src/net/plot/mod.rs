@@ -14,7 +14,7 @@ use plotters::drawing::DrawingAreaErrorKind;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-pub(crate) use chart::{Chart, Series, charts};
+pub(crate) use chart::{Across, Chart, Series, charts};
 pub(crate) use curves::{Curve, Curves};
 pub(crate) use map::{Shading, maps};
 pub(crate) use matrix::matrix;

@@ -42,21 +42,30 @@ impl<'a> Distances<'a> {
     ) -> Self {
         let mut of = vec![FAR; topology.switches];
         of[target as usize] = 0;
-        // With equal lengths, first in is nearest.
-        let (mut queue, mut heap) = (VecDeque::from([(0, target)]), BinaryHeap::new());
-        while let Some((distance, switch)) =
-            queue.pop_front().or_else(|| heap.pop().map(|Reverse(e)| e))
-        {
-            if distance > of[switch as usize] {
-                continue;
+        let mut shortens = |from: u32, through: u128| {
+            let shorter = through < of[from as usize] && open(from);
+            shorter.then(|| of[from as usize] = through).is_some()
+        };
+        if let Some(lengths) = &topology.lengths {
+            let mut heap = BinaryHeap::from([Reverse((0, target))]);
+            let mut settled = vec![false; topology.switches];
+            while let Some(Reverse((distance, switch))) = heap.pop() {
+                if !std::mem::replace(&mut settled[switch as usize], true) {
+                    let moves = back.moves(switch).iter();
+                    let onward =
+                        moves.map(|&(from, link)| (distance + lengths[link as usize], from));
+                    heap.extend(
+                        onward.filter(|&(through, from)| shortens(from, through)).map(Reverse),
+                    );
+                }
             }
-            for &(from, link) in back.moves(switch) {
-                let through = distance + topology.length(link);
-                if through < of[from as usize] && open(from) {
-                    of[from as usize] = through;
-                    match topology.lengths {
-                        None => queue.push_back((through, from)),
-                        Some(_) => heap.push(Reverse((through, from))),
+        } else {
+            // With equal lengths, first in is nearest.
+            let mut queue = VecDeque::from([(0u32, target)]);
+            while let Some((hops, switch)) = queue.pop_front() {
+                for &(from, _) in back.moves(switch) {
+                    if shortens(from, u128::from(hops + 1)) {
+                        queue.push_back((hops + 1, from));
                     }
                 }
             }
@@ -68,6 +77,11 @@ impl<'a> Distances<'a> {
         self.of[switch as usize] != FAR
     }
 
+    /// Whether `switch` is no farther from the target than `other`.
+    pub fn is_as_near(&self, switch: u32, other: u32) -> bool {
+        self.of[switch as usize] <= self.of[other as usize]
+    }
+
     /// The length of the best way on that starts with a move.
     fn by(&self, (to, link): (u32, u32)) -> u128 {
         self.of[to as usize].saturating_add(self.topology.length(link))
@@ -75,8 +89,9 @@ impl<'a> Distances<'a> {
 
     /// The moves that start a shortest path from a switch that has one, in the order of ties.
     pub fn next_hops(&self, switch: u32) -> impl Iterator<Item = (u32, u32)> {
-        let moves = self.topology.out.moves(switch).iter().copied();
-        moves.filter(move |step| self.by(*step) == self.of[switch as usize])
+        let (moves, least) =
+            (self.topology.out.moves(switch).iter().copied(), self.of[switch as usize]);
+        moves.filter(move |step| self.by(*step) == least)
     }
 
     /// The moves of the first shortest path that starts with `first`.

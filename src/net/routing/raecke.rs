@@ -23,8 +23,9 @@ use crate::net::topology::Topology;
 /// The most that one round lengthens a cable by, as a share of its length.
 const STEP: f64 = 0.5;
 
-/// The weight of the heaviest tree. The others are rounded to whole numbers on this scale.
-const SCALE: f64 = 100.;
+/// The weight of the heaviest tree. The others are rounded down to whole numbers on this scale: a
+/// light tree is light because it overloads some cable, so it must never gain weight.
+const SCALE: f64 = 1e6;
 
 /// The links that have a reverse, in pairs. Cable c has the directions 2c and 2c + 1.
 struct Cables {
@@ -238,8 +239,9 @@ impl<'a> Forest<'a> {
         }
         // A tree counts in inverse proportion to its worst load, as it did in the lengths.
         let least = drawn.iter().map(|(_, worst)| *worst).fold(f64::INFINITY, f64::min);
-        let weigh = |(tree, worst): (Tree, f64)| (tree, (SCALE * least / worst).ceil() as u64);
-        Ok(Self { topology, cables, trees: drawn.into_iter().map(weigh).collect() })
+        let weigh = |(tree, worst): (Tree, f64)| (tree, (SCALE * (least / worst)) as u64);
+        let trees = drawn.into_iter().map(weigh).filter(|(_, weight)| *weight > 0).collect();
+        Ok(Self { topology, cables, trees })
     }
 
     /// The path of each tree, less its cycles, with the tree's weight. There are none if two-way

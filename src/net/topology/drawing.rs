@@ -1,98 +1,17 @@
 //! A graph as any of the file formats gives it, and the rules that make a topology of it.
 
-use std::rc::Rc;
+use std::borrow::Cow;
 
-use dashu_base::{Gcd, UnsignedAbs};
-use dashu_int::UBig;
-use dashu_ratio::RBig;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::{Link, Node, Topology, listed};
-use crate::kernel::{Error, Prob, Result};
-use crate::net::quantity::{Clue, DecimalMark, Quantity, clue};
-use crate::syntax::{diagnostic::locate, parse_number};
+use super::attributes::{Attributes, Key, known, same_name, seems_to_matter};
+use super::wiring::Wiring;
+use super::{Node, Topology, listed};
+use crate::engine::symbols::Interner;
+use crate::kernel::{Error, Result};
+use crate::syntax::diagnostic::locate;
 use crate::{Limits, Source};
-
-/// The attributes that mean something here.
-#[derive(Clone, Copy, PartialEq)]
-enum Key {
-    Type,
-    Endpoint,
-    Label,
-    Longitude,
-    Latitude,
-    X,
-    Y,
-    Pos,
-    Capacity,
-    /// The Topology Zoo's capacity, in bits a second.
-    Speed,
-    Loss,
-    Weight,
-    SourcePort,
-    TargetPort,
-    /// Graphviz's arrowheads, which do not change where a link leads.
-    Dir,
-}
-
-const KEYS: [(&str, Key); 18] = [
-    ("type", Key::Type),
-    ("endpoint", Key::Endpoint),
-    ("label", Key::Label),
-    ("longitude", Key::Longitude),
-    ("lon", Key::Longitude),
-    ("latitude", Key::Latitude),
-    ("lat", Key::Latitude),
-    ("x", Key::X),
-    ("y", Key::Y),
-    ("pos", Key::Pos),
-    ("capacity", Key::Capacity),
-    ("bandwidth", Key::Capacity),
-    ("bw", Key::Capacity),
-    ("LinkSpeedRaw", Key::Speed),
-    ("loss", Key::Loss),
-    ("dir", Key::Dir),
-    ("src_port", Key::SourcePort),
-    ("dst_port", Key::TargetPort),
-];
-
-/// The attributes of a node or an edge. Of two values for one key, the later stands.
-#[derive(Clone, Default)]
-pub(super) struct Attributes(Vec<(Key, Rc<str>)>);
-
-impl Attributes {
-    fn get(&self, key: Key) -> Option<&str> {
-        let found = self.0.iter().find(|(k, _)| *k == key);
-        found.map(|(_, value)| value.trim()).filter(|value| !value.is_empty())
-    }
-
-    fn put(&mut self, key: Key, value: Rc<str>) {
-        self.0.retain(|(k, _)| *k != key);
-        self.0.push((key, value));
-    }
-
-    pub fn extend(&mut self, later: &Self) {
-        later.0.iter().for_each(|(key, value)| self.put(*key, Rc::clone(value)));
-    }
-
-    fn is(&self, key: Key, word: &str) -> bool {
-        self.get(key).is_some_and(|value| value.eq_ignore_ascii_case(word))
-    }
-
-    fn port(&self, key: Key) -> u64 {
-        self.get(key).and_then(|port| port.parse().ok()).unwrap_or(0)
-    }
-
-    fn position(&self) -> Option<(f64, f64)> {
-        let number = |text: &str| text.trim().parse().ok().filter(|x: &f64| x.abs() < 1e12);
-        let pair = |x, y| self.get(x).and_then(number).zip(self.get(y).and_then(number));
-        let pos = self.get(Key::Pos).and_then(|pos| pos.trim_end_matches('!').split_once(','));
-        pair(Key::Longitude, Key::Latitude)
-            .or_else(|| pos.and_then(|(x, y)| number(x).zip(number(y))))
-            .or_else(|| pair(Key::X, Key::Y).map(|(x, y)| (x, -y)))
-    }
-}
 
 pub(super) struct Edge {
     pub ends: [u32; 2],
@@ -106,19 +25,31 @@ pub(super) struct Edge {
 pub(super) struct Drawing<'a> {
     pub source: &'a Source,
     pub limits: &'a Limits,
-    weight: Option<&'a str>,
+    pub weight: Option<&'a str>,
+    pub graph: Attributes,
     /// By id, in order of first mention.
-    pub nodes: IndexMap<String, Attributes, FxBuildHasher>,
+    pub nodes: IndexMap<Cow<'a, str>, Attributes, FxBuildHasher>,
     pub edges: Vec<Edge>,
     /// Whether a node goes by its label, as in GML and GraphML, and not by its id, as in DOT.
     pub by_label: bool,
     pub notes: Vec<String>,
+    /// The names of attributes that seem to matter, and are not read.
+    overlooked: Interner<String>,
+}
+
+/// What a node of the drawing becomes.
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Switch,
+    Host,
+    /// A box round other nodes, at which no edge ends.
+    Group,
 }
 
 impl<'a> Drawing<'a> {
     pub fn new(source: &'a Source, weight: Option<&'a str>, limits: &'a Limits) -> Self {
-        let (nodes, edges, notes) = Default::default();
-        Self { source, limits, weight, nodes, edges, by_label: true, notes }
+        let (graph, nodes, edges, notes, overlooked) = Default::default();
+        Self { source, limits, weight, graph, nodes, edges, by_label: true, notes, overlooked }
     }
 
     pub fn error(&self, at: usize, cause: impl Into<String>) -> Error {
@@ -129,29 +60,48 @@ impl<'a> Drawing<'a> {
         locate(cause, self.source, at..at + 1, None)
     }
 
-    /// Keeps an attribute if it means something.
-    pub fn set(&self, attributes: &mut Attributes, name: &str, value: &str) {
-        let keys = KEYS.into_iter().chain(self.weight.map(|weight| (weight, Key::Weight)));
-        for (_, key) in keys.filter(|(known, _)| known.eq_ignore_ascii_case(name)) {
-            attributes.put(key, value.into());
+    /// Keeps an attribute if it means something, and otherwise overlooks it.
+    pub fn set(&mut self, attributes: &mut Attributes, name: &str, value: &str) {
+        let weighs = self.weight.is_some_and(|weight| same_name(weight, name));
+        if weighs {
+            attributes.put("", Key::Weight, value.into());
+        }
+        match known(name) {
+            Some((name, key)) => attributes.put(name, key, value.into()),
+            None if weighs => {}
+            None => self.overlook(name, value),
+        }
+    }
+
+    pub fn set_for_graph(&mut self, name: &str, value: &str) {
+        let mut graph = std::mem::take(&mut self.graph);
+        self.set(&mut graph, name, value);
+        self.graph = graph;
+    }
+
+    /// Remembers an attribute that is not read, if it seems to matter.
+    pub fn overlook(&mut self, name: &str, value: &str) {
+        const MOST: usize = 64;
+        let new = self.overlooked.len() < MOST && !self.overlooked.contains(name);
+        if new && !value.trim().is_empty() && seems_to_matter(name, value) {
+            self.overlooked.insert(name.into());
         }
     }
 
     /// Adds a node whose id must be new.
-    pub fn declare(&mut self, id: &str, attributes: Attributes, at: usize) -> Result<()> {
-        if self.nodes.contains_key(id) {
+    pub fn declare(&mut self, id: String, attributes: Attributes, at: usize) -> Result<()> {
+        if self.nodes.contains_key(&*id) {
             return Err(self.error(at, format!("two nodes have the id `{id:.40}`")));
         }
-        self.mention(id, &attributes).map(drop)
+        self.mention(id.into(), &attributes).map(drop)
     }
 
     /// The number of a node, which is added with `defaults` if it is new.
-    pub fn mention(&mut self, id: &str, defaults: &Attributes) -> Result<u32> {
-        if let Some(known) = self.nodes.get_index_of(id) {
-            return Ok(known as u32);
-        }
-        self.admit(self.nodes.len() + 1, "nodes")?;
-        Ok(self.nodes.insert_full(id.into(), defaults.clone()).0 as u32)
+    pub fn mention(&mut self, id: Cow<'a, str>, defaults: &Attributes) -> Result<u32> {
+        let entry = self.nodes.entry(id);
+        let number = entry.index();
+        entry.or_insert_with(|| defaults.clone());
+        self.admit(number + 1, "nodes").map(|()| number as u32)
     }
 
     /// The number of a node that has been declared.
@@ -172,7 +122,7 @@ impl<'a> Drawing<'a> {
     }
 
     /// Notes that `what` happened to the items, if there are any.
-    fn note(&mut self, what: &str, items: &[impl AsRef<str>]) {
+    pub fn note(&mut self, what: &str, items: &[impl AsRef<str>]) {
         if !items.is_empty() {
             self.notes.push(format!("{what}: {}", listed(items)));
         }
@@ -181,9 +131,13 @@ impl<'a> Drawing<'a> {
     /// A distinct name for each node. One that several would have gets `#` and the id.
     fn names(&mut self) -> Vec<String> {
         let wanted = self.nodes.iter().map(|(id, attributes)| {
-            tidy(attributes.get(Key::Label).filter(|_| self.by_label).unwrap_or(id))
+            let label = attributes.get(Key::Label).or(attributes.get(Key::Name));
+            tidy(label.filter(|_| self.by_label).unwrap_or(id))
         });
         let mut names: Vec<String> = wanted.collect();
+        if names.iter().zip(self.nodes.keys()).all(|(name, id)| name == id && !name.is_empty()) {
+            return names;
+        }
         let mut uses = IndexMap::<String, usize, FxBuildHasher>::default();
         names.iter().for_each(|name| *uses.entry(name.clone()).or_default() += 1);
         let mut taken: FxHashSet<String> = uses.keys().cloned().collect();
@@ -200,61 +154,95 @@ impl<'a> Drawing<'a> {
         names
     }
 
-    pub fn finish(mut self) -> Result<Topology> {
-        let drawn_otherwise = |edge: &Edge| {
-            let usual = if edge.directed { "forward" } else { "none" };
-            edge.attributes.get(Key::Dir).is_some() && !edge.attributes.is(Key::Dir, usual)
+    fn roles(&self) -> Vec<Role> {
+        let role = |attributes: &Attributes| match attributes.flag(Key::Group) {
+            Some(true) => Role::Group,
+            _ if attributes.is(Key::Type, "host") => Role::Host,
+            _ => Role::Switch,
         };
-        if self.edges.iter().any(drawn_otherwise) {
-            self.notes
-                .push("`dir` is ignored: `a -> b` is one link, and `a -- b` one each way".into());
+        let mut roles: Vec<Role> = self.nodes.values().map(role).collect();
+        for end in self.edges.iter().flat_map(|edge| edge.ends) {
+            if roles[end as usize] == Role::Group {
+                roles[end as usize] = Role::Switch;
+            }
         }
-        let names = self.names();
-        let is_host: Vec<bool> = self.nodes.values().map(|a| a.is(Key::Type, "host")).collect();
-        let (mut nodes, mut numbers) = (Vec::new(), vec![None; names.len()]);
+        roles
+    }
+
+    pub fn finish(mut self) -> Result<Topology> {
+        let (mut names, roles) = (self.names(), self.roles());
+        self.note_nodes(&names, &roles);
+        let (mut nodes, mut numbers) = (Vec::with_capacity(names.len()), vec![None; names.len()]);
         let mut endpoints = Vec::new();
-        for (i, attributes) in self.nodes.values().enumerate().filter(|(i, _)| !is_host[*i]) {
+        for (i, attributes) in
+            self.nodes.values().enumerate().filter(|(i, _)| roles[*i] == Role::Switch)
+        {
             let switch = nodes.len() as u32;
             numbers[i] = Some(switch);
-            endpoints.extend(Some(switch).filter(|_| !attributes.is(Key::Endpoint, "false")));
-            let (name, position) = (names[i].clone(), attributes.position());
-            nodes.push(Node { name, switch, port: 0, position });
+            let name = std::mem::take(&mut names[i]);
+            match (attributes.flag(Key::Endpoint), attributes.get(Key::Endpoint)) {
+                (None, Some(text)) => {
+                    let cause = format!(
+                        "the `endpoint` of `{name:.60}` is `{text:.40}`, not true or false"
+                    );
+                    return Err(Error::input(cause).at(&self.source.name));
+                }
+                (Some(false), _) => {}
+                _ => endpoints.push(switch),
+            }
+            let (position, on_earth) = (attributes.position(), attributes.degrees().is_some());
+            nodes.push(Node { name, switch, port: 0, position, on_earth });
         }
         let switches = nodes.len();
         if switches == 0 {
             return Err(Error::input("the graph has no switches").at(&self.source.name));
         }
 
-        let (mut wiring, edges) = (Wiring::default(), std::mem::take(&mut self.edges));
+        let edges = std::mem::take(&mut self.edges);
+        let mut wiring = Wiring::new(2 * edges.len());
         let mut homes: Vec<Option<(u32, u64)>> = vec![None; names.len()];
-        let (mut loops, mut stray, mut second) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut loops, mut stray, mut second, mut access) =
+            <(Vec<_>, Vec<_>, Vec<_>, Vec<_>)>::default();
+        let name =
+            |i: usize| numbers[i].map_or(&names[i], |switch| &nodes[switch as usize].name).clone();
         for edge in &edges {
             let [a, b] = edge.ends.map(|end| end as usize);
             let (host, switch, port) = match (numbers[a], numbers[b]) {
                 (Some(switch), None) => (b, switch, edge.attributes.port(Key::SourcePort)),
                 (None, Some(switch)) => (a, switch, edge.attributes.port(Key::TargetPort)),
                 (Some(from), Some(to)) if a != b => {
-                    wiring.add(&self, edge, from, to)?;
+                    wiring.add(&self, edge, &nodes[from as usize], &nodes[to as usize])?;
                     continue;
                 }
                 _ => {
-                    if a == b { &mut loops } else { &mut stray }.push(&names[a]);
+                    if a == b { &mut loops } else { &mut stray }.push(name(a));
                     continue;
                 }
             };
             if homes[host].get_or_insert((switch, port)).0 != switch {
-                second.push(&names[host]);
+                second.push(name(host));
             }
+            access.extend(
+                link_properties(&edge.attributes)
+                    .filter(|p| !access.contains(p))
+                    .collect::<Vec<_>>(),
+            );
         }
         second.dedup();
         let mut unattached = Vec::new();
-        for host in (0..names.len()).filter(|i| is_host[*i]) {
+        for host in (0..names.len()).filter(|i| roles[*i] == Role::Host) {
             let Some((switch, port)) = homes[host] else {
                 unattached.push(&names[host]);
                 continue;
             };
             numbers[host] = Some(nodes.len() as u32);
-            nodes.push(Node { name: names[host].clone(), switch, port, position: None });
+            nodes.push(Node {
+                name: names[host].clone(),
+                switch,
+                port,
+                position: None,
+                on_earth: false,
+            });
         }
         if nodes.len() > switches {
             endpoints = (switches as u32..nodes.len() as u32).collect();
@@ -264,40 +252,104 @@ impl<'a> Drawing<'a> {
         self.note("hosts without a switch are ignored", &unattached);
         self.note("hosts with several switches use only the first", &second);
         self.note(
-            "capacities that are not positive amounts, or have an ambiguous comma, are ignored",
-            &wiring.unreadable,
+            "a host only says where traffic enters and leaves, so on its link these are ignored",
+            &access,
         );
-        if wiring.with_unit && wiring.without_unit {
-            self.notes.push("capacities without a unit are taken as bits a second".into());
-        }
 
-        let mut topology = Topology::new(nodes, switches, endpoints, wiring.links);
-        topology.in_bps = wiring.with_unit;
-        topology.lengths = self.weight.map(|_| self.whole(&wiring.weights)).transpose()?;
+        let mut topology =
+            Topology::new(nodes, switches, endpoints, std::mem::take(&mut wiring.links));
+        wiring.finish(&mut self, &mut topology)?;
         self.add_aliases(&mut topology, &numbers);
         self.note_shape(&topology);
         topology.notes = self.notes.iter().map(|n| format!("{}: {n}", self.source.name)).collect();
         Ok(topology)
     }
 
-    /// Lets a node also go by its id or its label, where that is no name and picks out one node.
-    fn add_aliases(&self, topology: &mut Topology, numbers: &[Option<u32>]) {
-        let mut aliases = FxHashMap::default();
-        for ((id, attributes), number) in self.nodes.iter().zip(numbers) {
-            let alias = if self.by_label { Some(id.as_str()) } else { attributes.get(Key::Label) };
-            if let Some(alias) = alias {
-                aliases.entry(tidy(alias)).and_modify(|one| *one = None).or_insert(*number);
+    /// Notes what the nodes and the graph say that could be expected to change the figures.
+    fn note_nodes(&mut self, names: &[String], roles: &[Role]) {
+        type Test = fn(&Attributes, Role) -> bool;
+        let kinds: [(&str, Test); 5] = [
+            ("groups only hold other nodes, and are no switches", |_, role| role == Role::Group),
+            ("groups at which an edge ends are switches of their own", |node, role| {
+                role != Role::Group && node.flag(Key::Group) == Some(true)
+            }),
+            ("hyperedge nodes only join links, but count as switches like any other", |node, _| {
+                node.flag(Key::Junction) == Some(true)
+            }),
+            ("nodes outside the network (`Internal 0`) count like any other", |node, _| {
+                node.flag(Key::Internal) == Some(false)
+            }),
+            ("nodes that are planned or down count like any other", |node, _| {
+                node.is_out_of_service()
+            }),
+        ];
+        for (what, test) in kinds {
+            let all = self.nodes.values().zip(roles).zip(names);
+            let found = all.filter(|((node, role), _)| !node.is_empty() && test(node, **role));
+            self.note(what, &found.map(|(_, name)| name).collect::<Vec<_>>());
+        }
+        let owners = self.nodes.values().chain([&self.graph]).filter(|owner| !owner.is_empty());
+        let misplaced: Interner<&str> = owners.flat_map(link_properties).collect();
+        self.note(
+            "these are read on links only, not on nodes or the graph",
+            &Vec::from_iter(misplaced),
+        );
+        let overlooked = Vec::from_iter(std::mem::take(&mut self.overlooked));
+        // All of them, since one that is left out could be the one that matters.
+        overlooked.chunks(4).for_each(|names| self.note("these attributes are not read", names));
+    }
+
+    /// Lets a node also go by its id, its label or its `name`, where that picks out one node and is
+    /// not the name of another.
+    fn add_aliases(&mut self, topology: &mut Topology, numbers: &[Option<u32>]) {
+        let placed =
+            || self.nodes.iter().zip(numbers).filter_map(|((id, a), n)| Some((id, a, (*n)?)));
+        let (mut clashes, mut labels) = (Vec::new(), FxHashMap::default());
+        for (id, attributes, number) in placed() {
+            if topology.name(number) != id {
+                let owner = *topology.names.numbers.entry(tidy(id)).or_insert(number);
+                clashes.extend((owner != number && self.by_label).then_some((
+                    tidy(id),
+                    number,
+                    owner,
+                )));
+            }
+            for label in [Key::Label, Key::Name].into_iter().filter_map(|key| attributes.get(key)) {
+                let label = ["\\n", "\\l", "\\r"]
+                    .iter()
+                    .fold(label.to_owned(), |l, end| l.replace(end, " "));
+                labels
+                    .entry(tidy(&label))
+                    .or_insert(Some(number))
+                    .take_if(|first| *first != number);
             }
         }
-        for (alias, number) in aliases.into_iter().filter_map(|(a, n)| Some((a, n?))) {
-            topology.numbers.entry(alias).or_insert(number);
+        let mut hidden = Vec::new();
+        for (label, number) in labels.into_iter().filter_map(|(label, n)| Some((label, n?))) {
+            if *topology.names.numbers.entry(label.clone()).or_insert(number) != number {
+                hidden.push(label);
+            }
         }
+        if !clashes.is_empty() {
+            topology.names.ids = placed().map(|(id, _, number)| (tidy(id), number)).collect();
+            for (id, _, number) in placed() {
+                let both = format!("{}#{}", topology.name(number), tidy(id));
+                topology.names.numbers.entry(both).or_insert(number);
+            }
+        }
+        hidden.sort();
+        self.note("these labels are the names or ids of other nodes, and mean those", &hidden);
+        self.note(
+            "these are one node's label and another's id; each means the label unless the nodes \
+             given with it are ids, and LABEL#ID is always clear",
+            &clashes.into_iter().map(|(id, ..)| id).collect::<Vec<_>>(),
+        );
     }
 
     fn note_shape(&mut self, topology: &Topology) {
         let one_way = topology.links.iter().filter(|l| topology.between(l.to, l.from).is_empty());
-        let named = |l: &Link| format!("{} -> {}", topology.name(l.from), topology.name(l.to));
-        self.note("links that go one way only", &one_way.map(named).collect::<Vec<_>>());
+        let one_way: Vec<_> = one_way.map(|link| topology.describe(link)).collect();
+        self.note("links that go one way only", &one_way);
         let parts = topology.out.components().members.len();
         if parts > 1 {
             self.notes.push(format!(
@@ -305,83 +357,19 @@ impl<'a> Drawing<'a> {
             ));
         }
     }
+}
 
-    /// The weights, scaled to whole numbers whose sum along any path fits 128 bits.
-    fn whole(&self, weights: &[RBig]) -> Result<Vec<u128>> {
-        let too_fine = || {
-            Error::input("the weights need more than 28 digits on a common scale; round them")
-                .at(&self.source.name)
-        };
-        let fits = |n: UBig| u128::try_from(n).ok().filter(|n| *n < 1 << 95).ok_or_else(too_fine);
-        let scale = weights
-            .iter()
-            .map(RBig::denominator)
-            .try_fold(1u128, |scale, denom| fits(denom / denom.gcd(UBig::from(scale)) * scale))?;
-        weights.iter().map(|w| fits((w * RBig::from(scale)).numerator().unsigned_abs())).collect()
-    }
+/// The names of the attributes that would change the figures on a link between two switches.
+fn link_properties(attributes: &Attributes) -> impl Iterator<Item = &'static str> {
+    let keys = [Key::Loss, Key::Capacity, Key::RawSpeed, Key::Speed, Key::Delay];
+    keys.into_iter().flat_map(|key| attributes.all(key)).map(|(name, _)| name)
 }
 
 /// A name on one line, without control characters.
 fn tidy(name: &str) -> String {
+    if name.bytes().all(|byte| byte.is_ascii_graphic()) {
+        return name.into();
+    }
     let blank = |c: char| c.is_whitespace() || c.is_control() || "\u{fffe}\u{ffff}".contains(c);
     name.split(blank).filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
-}
-
-/// A number in an attribute, where a comma is decimal only if it cannot group thousands.
-fn quantity(text: &str) -> Result<Quantity> {
-    match clue(text) {
-        Clue::Only(mark) => Quantity::parse(text, mark),
-        Clue::Nothing => Quantity::parse(text, DecimalMark::Point),
-        Clue::Ambiguous => Err(Error::input(format!("the comma in `{text:.40}` is ambiguous"))),
-    }
-}
-
-/// The links between switches.
-#[derive(Default)]
-struct Wiring {
-    links: Vec<Link>,
-    weights: Vec<RBig>,
-    unreadable: Vec<String>,
-    with_unit: bool,
-    without_unit: bool,
-}
-
-impl Wiring {
-    fn add(&mut self, drawing: &Drawing<'_>, edge: &Edge, from: u32, to: u32) -> Result<()> {
-        let (attributes, located) = (&edge.attributes, |e: Error| drawing.locate(edge.at, &e));
-        let loss = attributes.get(Key::Loss).map(|text| {
-            let loss = parse_number(&text.replace(',', "."), drawing.limits).and_then(Prob::new);
-            loss.map_err(|e| located(e.at("the loss of this link")))
-        });
-        let (loss, capacity) = (loss.transpose()?, self.capacity(attributes));
-        let link = Link { from, to, port: attributes.port(Key::SourcePort), capacity, loss };
-        let port = attributes.port(Key::TargetPort);
-        let back = (!edge.directed).then(|| Link { from: to, to: from, port, ..link.clone() });
-        self.links.extend([Some(link), back].into_iter().flatten());
-        if let Some(name) = drawing.weight {
-            let missing = || drawing.error(edge.at, format!("this link has no `{name:.40}`"));
-            let text = attributes.get(Key::Weight).ok_or_else(missing)?;
-            let weight = quantity(text).map_err(located)?.in_bps();
-            if weight <= RBig::ZERO {
-                let cause =
-                    format!("`{name:.40}` is {text:.40} here, and a weight must be positive");
-                return Err(drawing.error(edge.at, cause));
-            }
-            self.weights.resize(self.links.len(), weight);
-        }
-        drawing.admit(self.links.len(), "links")
-    }
-
-    fn capacity(&mut self, attributes: &Attributes) -> Option<RBig> {
-        let stated = attributes.get(Key::Capacity);
-        let text = stated.or(attributes.get(Key::Speed))?;
-        let Some(capacity) = quantity(text).ok().filter(|q| q.number > RBig::ZERO) else {
-            self.unreadable.push(format!("{text:.60}"));
-            return None;
-        };
-        let has_unit = capacity.unit.is_some() || stated.is_none();
-        self.with_unit |= has_unit;
-        self.without_unit |= !has_unit;
-        Some(capacity.in_bps())
-    }
 }

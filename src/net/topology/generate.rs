@@ -6,14 +6,15 @@ use super::{Link, Node, Topology};
 use crate::Limits;
 use crate::kernel::{Error, Result};
 
-const SHAPES: [&str; 4] = ["ring", "grid", "fattree", "diamonds"];
+const SHAPES: [&str; 5] = ["ring", "grid", "fattree", "abfattree", "diamonds"];
 
 impl Topology {
-    /// Builds `ring:N`, `grid:WxH`, `fattree:K` or `diamonds:N`, with links both ways.
+    /// Builds `ring:N`, `grid:WxH`, `fattree:K`, `abfattree:K` or `diamonds:N`, with links both ways.
     ///
     /// The switches are `s1`, `s2`, …: round the ring, row by row, or along the chain, four a
     /// diamond. A fat tree has edge switches `e1`, …, which are its endpoints, aggregation switches
-    /// `a1`, … and core switches `c1`, ….
+    /// `a1`, … and core switches `c1`, …. In an AB fat tree, every second pod is wired to the core
+    /// in strides.
     pub fn generate(description: &str, limits: &Limits) -> Result<Self> {
         let (shape, size) = description.split_once(':').unwrap_or((description, ""));
         let number = |text: &str| {
@@ -32,15 +33,18 @@ impl Topology {
             ("grid", Some(&[w, h])) if w * h >= 2 => {
                 admit(w * h, 2 * w * h - w - h).map(|()| plan.grid(w as u32, h as u32))
             }
-            ("fattree", Some(&[k])) if k >= 2 && (k % 2 == 0 || k == u32::MAX.into()) => {
-                admit(5 * k * k / 4, k * k * k / 2).map(|()| plan.fat_tree(k as u32))
+            ("fattree" | "abfattree", Some(&[k]))
+                if k >= 2 && (k % 2 == 0 || k == u32::MAX.into()) =>
+            {
+                admit(5 * k * k / 4, k * k * k / 2)
+                    .map(|()| plan.fat_tree(k as u32, shape == "abfattree"))
             }
             ("diamonds", Some(&[n])) if n >= 1 => {
                 admit(4 * n, 5 * n - 1).map(|()| plan.diamonds(n as u32))
             }
             _ => Err(Error::input(format!(
                 "`{description:.40}` is not a generator: use ring:N with N ≥ 3, grid:WxH, \
-                 fattree:K with K even, or diamonds:N"
+                 fattree:K or abfattree:K with K even, or diamonds:N"
             ))),
         }?;
         let switches = plan.nodes.len();
@@ -66,7 +70,13 @@ impl Plan {
     fn switches(&mut self, prefix: char, count: u32, position: impl Fn(u32) -> (f64, f64)) {
         for i in 0..count {
             let (name, switch) = (format!("{prefix}{}", i + 1), self.nodes.len() as u32);
-            self.nodes.push(Node { name, switch, port: 0, position: Some(position(i)) });
+            self.nodes.push(Node {
+                name,
+                switch,
+                port: 0,
+                position: Some(position(i)),
+                on_earth: false,
+            });
         }
     }
 
@@ -92,7 +102,9 @@ impl Plan {
     }
 
     /// `k` pods, each of k/2 edge and k/2 aggregation switches, under (k/2)² core switches.
-    fn fat_tree(&mut self, k: u32) {
+    /// Aggregation switch i of a pod takes row i of that square or, in the odd pods of a tree that
+    /// `alternates`, column i.
+    fn fat_tree(&mut self, k: u32, alternates: bool) {
         let (half, layer) = (k / 2, k * k / 2);
         for (prefix, count, height) in [('e', layer, 0.), ('a', layer, 0.25), ('c', layer / 2, 0.5)]
         {
@@ -100,7 +112,9 @@ impl Plan {
         }
         for (i, j) in (0..layer).flat_map(|i| (0..half).map(move |j| (i, j))) {
             self.cable(i, layer + i / half * half + j);
-            self.cable(layer + i, 2 * layer + i % half * half + j);
+            let (row, column) =
+                if alternates && i / half % 2 == 1 { (j, i % half) } else { (i % half, j) };
+            self.cable(layer + i, 2 * layer + row * half + column);
         }
         self.endpoints = Some(layer);
     }

@@ -3,7 +3,8 @@
 use html_escape::decode_html_entities;
 use logos::{Lexer, Logos};
 
-use super::drawing::{Attributes, Drawing, Edge};
+use super::attributes::{Attributes, truth};
+use super::drawing::{Drawing, Edge};
 use crate::kernel::Result;
 
 #[derive(Logos, Clone, Copy, PartialEq)]
@@ -87,7 +88,7 @@ pub(super) fn read(drawing: &mut Drawing<'_>) -> Result<()> {
                 if inside == ["graph", "node"] {
                     let Item { at, id, attributes, .. } = std::mem::take(&mut item);
                     let id = id.ok_or_else(|| drawing.error(at, "this node has no `id`"))?;
-                    drawing.declare(&id, attributes, at)?;
+                    drawing.declare(id, attributes, at)?;
                 } else if inside == ["graph", "edge"] {
                     edges.push(std::mem::take(&mut item));
                     drawing.admit(edges.len(), "links")?;
@@ -99,14 +100,26 @@ pub(super) fn read(drawing: &mut Drawing<'_>) -> Result<()> {
                 if graphs > 1 {
                     return Err(drawing.error(at, "the file has a second graph"));
                 } else if inside == ["graph"] {
-                    item.at = at;
+                    item = Item { at, ..Item::default() };
+                } else if let ["graph", "node" | "edge"] = inside {
+                    drawing.overlook(key, "");
+                }
+                if !matches!(inside, ["graph"])
+                    && ["node", "edge"].contains(&&*key.to_ascii_lowercase())
+                {
+                    return Err(
+                        drawing.error(at, format!("a `{key}` belongs directly in the `graph`"))
+                    );
                 }
                 path.push(key.to_ascii_lowercase());
                 drawing.limits.admit_depth(path.len()).map_err(|e| drawing.locate(at, &e))?;
             }
             (Entry::Value(key, value), ["graph"]) if key.eq_ignore_ascii_case("directed") => {
-                directed = value == "1" || value.eq_ignore_ascii_case("true");
+                let unclear =
+                    || drawing.error(at, format!("`directed` is 0 or 1, not `{value:.40}`"));
+                directed = truth(value).ok_or_else(unclear)?;
             }
+            (Entry::Value(key, value), ["graph"]) => drawing.set_for_graph(key, value),
             (Entry::Value(key, value), ["graph", "node" | "edge"]) => {
                 let value = decode_html_entities(value);
                 match &*key.to_ascii_lowercase() {
@@ -118,6 +131,11 @@ pub(super) fn read(drawing: &mut Drawing<'_>) -> Result<()> {
             }
             (Entry::Value(key @ ("x" | "y"), value), ["graph", "node", "graphics"]) => {
                 drawing.set(&mut item.attributes, key, value);
+            }
+            (Entry::Value(key, value), ["graph", "node" | "edge", list, ..])
+                if !list.ends_with("graphics") =>
+            {
+                drawing.overlook(key, value);
             }
             (Entry::Value(..), _) => {}
         }

@@ -1,98 +1,80 @@
-//! Reads GraphML. Nested graphs are flattened.
+//! Reads GraphML. Nested graphs are flattened, and elements of other namespaces are not the graph's.
 
-use roxmltree::{Document, Node, ParsingOptions};
+use roxmltree::Node;
 use rustc_hash::FxHashMap;
 
-use super::drawing::{Attributes, Drawing, Edge};
-use crate::kernel::{Error, Result};
-use crate::limits::with_stack;
+use super::attributes::{Attributes, truth};
+use super::drawing::{Drawing, Edge};
+use crate::kernel::Result;
+use crate::net::xml::{Xml, children, text};
 
-pub(super) fn read(drawing: &mut Drawing<'_>) -> Result<()> {
-    let source = drawing.source;
-    // XML allows nothing before its declaration, but editors leave blank lines there.
-    let text = source.text.trim_start();
-    let skipped = &source.text[..source.text.len() - text.len()];
-    let depth = depth(text);
-    drawing.limits.admit_depth(depth).map_err(|e| e.at(&source.name))?;
-    // Entities could expand a small file without bound; a DOCTYPE alone is harmless.
-    let options = ParsingOptions { allow_dtd: !text.contains("<!ENTITY"), ..Default::default() };
-    let document = with_stack(depth, || Document::parse_with_options(text, options));
-    let document = document.map_err(|cause| {
-        let line = match cause {
-            roxmltree::Error::UnexpectedEndOfStream | roxmltree::Error::UnclosedRootNode => {
-                source.text.lines().count()
-            }
-            _ => cause.pos().row as usize + skipped.matches('\n').count(),
-        };
-        Error::input(format!("{}:{line}: this is not well-formed XML: {cause}", source.name))
-    })?;
-    let (root, at) = (document.root_element(), |node: Node| skipped.len() + node.range().start);
-    let mut graphs = elements(root, "graph");
-    let Some(graph) = graphs.next().filter(|_| root.tag_name().name() == "graphml") else {
+pub(super) fn read(document: &Xml<'_>, drawing: &mut Drawing<'_>) -> Result<()> {
+    let (root, at) = (document.root(), |element: Node| document.at(element));
+    let mut graphs = children(root, "graph");
+    let Some(graph) = graphs.next() else {
         return Err(drawing.error(at(root), "expected `<graphml>` with a `<graph>` in it"));
     };
     if let Some(second) = graphs.next() {
         return Err(drawing.error(at(second), "the file has a second graph"));
     }
-
     let keys = Keys::new(root, drawing);
-    let all = |tag| graph.descendants().filter(move |node| node.tag_name().name() == tag);
-    let required = |drawing: &Drawing<'_>, node: Node, name: &str| {
-        let missing = || format!("this {} has no `{name}`", node.tag_name().name());
-        node.attribute(name).map(String::from).ok_or_else(|| drawing.error(at(node), missing()))
+    drawing.graph = keys.attributes(root, &keys.graph, drawing);
+    drawing.graph = keys.attributes(graph, &drawing.graph.clone(), drawing);
+
+    let elements = structure(graph);
+    let all =
+        |tag| elements.iter().copied().filter(move |element| element.tag_name().name() == tag);
+    let required = |drawing: &Drawing<'_>, element: Node, name: &str| {
+        let missing = || format!("this {} has no `{name}`", element.tag_name().name());
+        element
+            .attribute(name)
+            .map(String::from)
+            .ok_or_else(|| drawing.error(at(element), missing()))
     };
     for node in all("node") {
-        let attributes = keys.attributes(node, &keys.node, drawing);
-        drawing.declare(&required(drawing, node, "id")?, attributes, at(node))?;
+        let mut attributes = keys.attributes(node, &keys.node, drawing);
+        if children(node, "graph").next().is_some() || node.has_attribute("yfiles.foldertype") {
+            drawing.set(&mut attributes, "isGroup", "1");
+        }
+        drawing.declare(required(drawing, node, "id")?, attributes, at(node))?;
     }
     for edge in all("edge") {
         let end = |name| drawing.declared(&required(drawing, edge, name)?, at(edge));
+        let ends = [end("source")?, end("target")?];
         let default = edge.parent().and_then(|graph| graph.attribute("edgedefault"));
-        let directed = edge.attribute("directed").map(|yes| yes == "true" || yes == "1");
-        drawing.connect(Edge {
-            ends: [end("source")?, end("target")?],
-            directed: directed.unwrap_or(default == Some("directed")),
-            attributes: keys.attributes(edge, &keys.edge, drawing),
-            at: at(edge),
-        })?;
+        let directed = match (edge.attribute("directed"), default.map(str::trim)) {
+            (Some(own), _) => truth(own),
+            (None, Some("directed")) => Some(true),
+            (None, default) => default.is_none_or(|word| word == "undirected").then_some(false),
+        };
+        let unclear =
+            || drawing.error(at(edge), "neither `directed` nor `edgedefault` is clear here");
+        let directed = directed.ok_or_else(unclear)?;
+        let attributes = keys.attributes(edge, &keys.edge, drawing);
+        drawing.connect(Edge { ends, directed, attributes, at: at(edge) })?;
     }
-    if all("hyperedge").next().is_some() {
-        drawing.notes.push("hyperedges are ignored".into());
+    for (tag, note) in
+        [("hyperedge", "hyperedges are ignored"), ("locator", "a `<locator>` is not followed")]
+    {
+        drawing.notes.extend(all(tag).next().map(|_| note.into()));
     }
     Ok(())
 }
 
-/// A bound on how deep the elements nest, since the XML parser recurses.
-fn depth(text: &str) -> usize {
-    let (mut open, mut deepest, mut rest) = (0usize, 0, text);
-    while let Some((_, tag)) = rest.split_once('<') {
-        let opaque = [("!--", "-->"), ("![CDATA[", "]]>"), ("?", "?>"), ("!", "")];
-        if let Some((_, close)) = opaque.iter().find(|(start, _)| tag.starts_with(start)) {
-            rest = tag.split_once(close).map_or("", |(_, after)| after);
-            continue;
-        }
-        let mut quote = None;
-        let end = tag.bytes().position(|byte| {
-            match quote {
-                None if b"\"'".contains(&byte) => quote = Some(byte),
-                Some(opening) if byte == opening => quote = None,
-                _ => {}
-            }
-            quote.is_none() && byte == b'>'
-        });
-        let inside;
-        (inside, rest) = tag.split_at(end.unwrap_or(tag.len()));
-        open = match inside.starts_with('/') {
-            true => open.saturating_sub(1),
-            false => open + usize::from(!inside.ends_with('/')),
-        };
-        deepest = deepest.max(open);
+/// The elements that make up a graph and those nested in it, in the order of the file.
+fn structure<'a, 'i>(graph: Node<'a, 'i>) -> Vec<Node<'a, 'i>> {
+    const TAGS: [&str; 5] = ["graph", "node", "edge", "hyperedge", "locator"];
+    let space = graph.tag_name().namespace();
+    let belongs = |element: &Node| {
+        TAGS.contains(&element.tag_name().name())
+            && element.tag_name().namespace().is_none_or(|own| Some(own) == space)
+    };
+    let (mut found, mut todo) = (Vec::new(), vec![graph]);
+    while let Some(element) = todo.pop() {
+        found.push(element);
+        todo.extend(element.children().rev().filter(belongs));
     }
-    deepest
-}
-
-fn elements<'a>(parent: Node<'a, 'a>, tag: &'a str) -> impl Iterator<Item = Node<'a, 'a>> {
-    parent.children().filter(move |child| child.tag_name().name() == tag)
+    found
 }
 
 /// What the `<key>` elements declare.
@@ -100,38 +82,47 @@ fn elements<'a>(parent: Node<'a, 'a>, tag: &'a str) -> impl Iterator<Item = Node
 struct Keys<'a> {
     /// By id.
     names: FxHashMap<&'a str, &'a str>,
+    graph: Attributes,
     node: Attributes,
     edge: Attributes,
 }
 
 impl<'a> Keys<'a> {
-    fn new(root: Node<'a, 'a>, drawing: &Drawing<'_>) -> Self {
+    fn new(root: Node<'a, '_>, drawing: &mut Drawing<'_>) -> Self {
         let mut keys = Self::default();
-        for key in elements(root, "key") {
+        for key in children(root, "key") {
             let id = key.attribute("id").unwrap_or_default();
             let name = key.attribute("attr.name").unwrap_or(id);
             keys.names.insert(id, name);
-            let Some(default) = elements(key, "default").find_map(|d| d.text()) else { continue };
-            for (kind, defaults) in [("node", &mut keys.node), ("edge", &mut keys.edge)] {
+            let Some(default) = children(key, "default").next().map(text) else { continue };
+            let kinds =
+                [("graph", &mut keys.graph), ("node", &mut keys.node), ("edge", &mut keys.edge)];
+            for (kind, defaults) in kinds {
                 if [kind, "all"].contains(&key.attribute("for").unwrap_or("all")) {
-                    drawing.set(defaults, name, default);
+                    drawing.set(defaults, name, &default);
                 }
             }
         }
         keys
     }
 
-    fn attributes(&self, owner: Node, defaults: &Attributes, drawing: &Drawing<'_>) -> Attributes {
+    fn attributes(
+        &self,
+        owner: Node,
+        defaults: &Attributes,
+        drawing: &mut Drawing<'_>,
+    ) -> Attributes {
         let mut attributes = defaults.clone();
-        for data in elements(owner, "data") {
+        for data in children(owner, "data") {
             let key = data.attribute("key").unwrap_or_default();
-            let text: String =
-                data.children().filter(Node::is_text).filter_map(|t| t.text()).collect();
-            drawing.set(&mut attributes, self.names.get(key).unwrap_or(&key), &text);
+            drawing.set(&mut attributes, self.names.get(key).unwrap_or(&key), &text(data));
             // yEd keeps the label inside its own drawing data.
-            let mut shapes = data.children().flat_map(|shape| elements(shape, "NodeLabel"));
-            if let Some(label) = shapes.find_map(|label| label.text()) {
-                drawing.set(&mut attributes, "label", label);
+            let is_label =
+                |part: &Node| ["NodeLabel", "EdgeLabel"].contains(&part.tag_name().name());
+            if let Some(label) =
+                data.descendants().filter(is_label).map(text).find(|l| !l.is_empty())
+            {
+                drawing.set(&mut attributes, "label", &label);
             }
         }
         attributes

@@ -1,25 +1,37 @@
 //! Switches, the links between them, and the endpoints at which traffic enters and leaves.
 
+mod attributes;
+mod delays;
 mod dot;
 mod drawing;
+mod edge_list;
+mod formats;
 mod generate;
 mod gml;
 mod graphml;
+mod instances;
+mod names;
+mod node_link;
+mod wiring;
 mod write;
 
-use std::sync::OnceLock;
+use std::sync::Arc;
 
+use dashu_base::{Gcd, UnsignedAbs};
+use dashu_int::UBig;
 use dashu_ratio::RBig;
-use rustc_hash::FxHashMap;
-use unicode_normalization::UnicodeNormalization;
 
 use crate::engine::graph::Graph;
 use crate::kernel::{Error, Prob, Result};
-use crate::syntax::diagnostic::nearest;
 use crate::{Limits, Source};
+use delays::Delay;
 use drawing::Drawing;
+pub(super) use instances::HAS_DEMANDS;
+pub(super) use names::Finder;
+use names::Names;
 
 /// A switch or a host.
+#[derive(Clone)]
 pub(super) struct Node {
     pub name: String,
     /// The switch itself, or the one that the host hangs on.
@@ -28,6 +40,8 @@ pub(super) struct Node {
     pub port: u64,
     /// Where to draw it: (east, north).
     pub position: Option<(f64, f64)>,
+    /// Whether `position` is a longitude and a latitude.
+    pub on_earth: bool,
 }
 
 /// One direction between two switches.
@@ -37,8 +51,16 @@ pub(super) struct Link {
     pub to: u32,
     /// The port of `from`. It is not 0, and no other link of that switch has it.
     pub port: u64,
-    pub capacity: Option<RBig>,
-    pub loss: Option<Prob>,
+    pub capacity: Option<Arc<RBig>>,
+    pub loss: Option<Arc<Prob>>,
+    pub delay: Option<Arc<Delay>>,
+}
+
+impl Link {
+    /// Whether it drops everything.
+    pub fn is_dead(&self) -> bool {
+        self.loss.as_ref().is_some_and(|loss| loss.numer() == loss.denom())
+    }
 }
 
 /// A directed multigraph of switches, with its endpoints.
@@ -55,49 +77,82 @@ pub struct Topology {
     /// Whether capacities are in bits a second, and not bare numbers.
     pub(super) in_bps: bool,
     pub(super) notes: Vec<String>,
-    /// The names, and the ids and labels that pick out one node.
-    numbers: FxHashMap<String, u32>,
-    /// The same by their [`folded`] forms, with none where two nodes share one.
-    loosely: OnceLock<FxHashMap<String, Option<u32>>>,
+    names: Names,
 }
 
 impl Topology {
-    /// Reads Graphviz DOT, GML or GraphML, whichever the text is. Distance is the sum of the link
-    /// attribute `weight` if one is named, and otherwise the hop count.
+    /// Reads Graphviz DOT, GML, GraphML, node-link JSON, an edge list, or a network of SNDlib,
+    /// REPETITA or TOTEM, whichever the text is.
+    ///
+    /// Distance is the hop count, unless `weight` names a link attribute to add up. `delay` and
+    /// `latency` fall back on a link's length or its ends' coordinates.
     pub fn read(source: &Source, weight: Option<&str>, limits: &Limits) -> Result<Self> {
         let mut drawing = Drawing::new(source, weight, limits);
-        if source.text.trim().is_empty() {
-            return Err(Error::input("the file is empty").at(&source.name));
-        } else if source.text.trim_start().starts_with('<') {
-            graphml::read(&mut drawing)?;
-        } else if gml::recognises(&source.text) {
-            gml::read(&mut drawing)?;
-        } else {
-            dot::read(&mut drawing)?;
-        }
+        formats::read(&mut drawing)?;
         drawing.finish()
     }
 
     /// The first `switches` of `nodes` are the switches. Their links are numbered from 1 unless
     /// they come with usable ports.
     fn new(nodes: Vec<Node>, switches: usize, endpoints: Vec<u32>, mut links: Vec<Link>) -> Self {
-        let mut order: Vec<_> = (0u32..).zip(&links).map(|(i, l)| (l.from, l.to, i)).collect();
-        order.sort_unstable();
-        let (mut out, mut rest, mut ports) = (Graph::default(), &order[..], Vec::new());
-        for switch in 0..switches as u32 {
-            let own;
-            (own, rest) = rest.split_at(rest.iter().take_while(|link| link.0 == switch).count());
-            out.push(own.iter().map(|&(_, to, link)| (to, link)));
+        let out = Self::index(switches, &links, |_| true);
+        let mut ports = Vec::new();
+        for own in out.states().map(|switch| out.moves(switch)) {
             ports.clear();
-            ports.extend(own.iter().map(|link| links[link.2 as usize].port));
+            ports.extend(own.iter().map(|&(_, link)| links[link as usize].port));
             ports.sort_unstable();
             if ports.first() == Some(&0) || ports.windows(2).any(|pair| pair[0] == pair[1]) {
-                (1..).zip(own).for_each(|(port, link)| links[link.2 as usize].port = port);
+                (1..).zip(own).for_each(|(port, &(_, link))| links[link as usize].port = port);
             }
         }
-        let numbers = (0..).zip(&nodes).map(|(i, node)| (node.name.clone(), i)).collect();
-        let (lengths, in_bps, notes, loosely) = Default::default();
-        Self { nodes, switches, endpoints, links, out, lengths, in_bps, notes, numbers, loosely }
+        let mut names = Names::default();
+        names.numbers = (0..).zip(&nodes).map(|(i, node)| (node.name.clone(), i)).collect();
+        let (lengths, in_bps, notes) = Default::default();
+        Self { nodes, switches, endpoints, links, out, lengths, in_bps, notes, names }
+    }
+
+    /// For each switch, the links from it that are `wanted`, as in [`Self::out`].
+    fn index(switches: usize, links: &[Link], wanted: impl Fn(u32) -> bool) -> Graph {
+        // Turning a graph round sorts its moves by their other end.
+        let mut ends = Graph::default();
+        (0..).zip(links).for_each(|(i, link)| ends.push(wanted(i).then_some((link.to, i))));
+        (links.len()..switches).for_each(|_| ends.push([]));
+        let (by_end, mut into) = (ends.reversed(), Graph::default());
+        for switch in 0..switches as u32 {
+            into.push(by_end.moves(switch).iter().map(|&(_, i)| (links[i as usize].from, i)));
+        }
+        into.reversed()
+    }
+
+    /// What a routing scheme sees once it knows of the `dead` links. All numbers stay the same, and
+    /// nodes cannot be found by name.
+    pub(super) fn without(&self, dead: &[bool]) -> Self {
+        Self {
+            nodes: self.nodes.clone(),
+            endpoints: self.endpoints.clone(),
+            links: self.links.clone(),
+            out: Self::index(self.switches, &self.links, |link| !dead[link as usize]),
+            lengths: self.lengths.clone(),
+            notes: Vec::new(),
+            names: Names::default(),
+            ..*self
+        }
+    }
+
+    /// Makes these positive weights, one for each link, the measure of distance.
+    pub(super) fn weigh(&mut self, weights: &[RBig]) -> Result<()> {
+        // Whole numbers of this size add up along any path within 128 bits.
+        let too_fine =
+            || Error::input("the weights need more than 28 digits on a common scale; round them");
+        let fits = |n: UBig| u128::try_from(n).ok().filter(|n| *n < 1 << 95).ok_or_else(too_fine);
+        let scale = weights
+            .iter()
+            .map(RBig::denominator)
+            .try_fold(1u128, |scale, denom| fits(denom / denom.gcd(UBig::from(scale)) * scale))?;
+        let whole =
+            weights.iter().map(|w| fits((w * RBig::from(scale)).numerator().unsigned_abs()));
+        self.lengths = Some(whole.collect::<Result<_>>()?);
+        Ok(())
     }
 
     /// The names of the switches, in the order that breaks ties.
@@ -135,7 +190,7 @@ impl Topology {
 
     /// The capacity of each link, if there are links and all have one.
     pub(super) fn capacities(&self) -> Option<Vec<&RBig>> {
-        let all: Option<Vec<_>> = self.links.iter().map(|link| link.capacity.as_ref()).collect();
+        let all: Option<Vec<_>> = self.links.iter().map(|link| link.capacity.as_deref()).collect();
         all.filter(|all| !all.is_empty())
     }
 
@@ -146,54 +201,10 @@ impl Topology {
         all.iter().map(|&capacity| (capacity / largest).to_f64().value().max(1e-12)).collect()
     }
 
-    /// The node of this name, or else the only one whose name differs just in case, spacing or the
-    /// way in which its accents are encoded.
-    fn number(&self, name: &str) -> Option<u32> {
-        let index = || {
-            let mut index = FxHashMap::<_, Option<u32>>::default();
-            for (name, &node) in &self.numbers {
-                index.entry(folded(name)).or_insert(Some(node)).take_if(|first| *first != node);
-            }
-            index
-        };
-        self.numbers
-            .get(name)
-            .copied()
-            .or_else(|| *self.loosely.get_or_init(index).get(&folded(name))?)
+    /// `from -> to`, for a message.
+    pub(super) fn describe(&self, link: &Link) -> String {
+        format!("{} -> {}", self.name(link.from), self.name(link.to))
     }
-
-    pub(super) fn knows(&self, name: &str) -> bool {
-        self.number(name).is_some()
-    }
-
-    /// Whether a node goes by exactly this name.
-    pub(super) fn has_name(&self, name: &str) -> bool {
-        self.numbers.contains_key(name)
-    }
-
-    /// The node of this name, or an error that suggests one.
-    pub(super) fn find(&self, name: &str) -> Result<u32> {
-        self.number(name).ok_or_else(|| {
-            let names = || self.nodes.iter().map(|node| node.name.as_str());
-            let prefix = format!("{name}#");
-            let namesakes: Vec<_> = names().filter(|n| n.starts_with(&prefix)).take(8).collect();
-            if !namesakes.is_empty() {
-                let choices = namesakes.join("`, `");
-                return Error::input(format!(
-                    "several nodes are labelled `{name:.60}`; write one of `{choices}`"
-                ));
-            }
-            let hint = match nearest(name, self.endpoints().chain(names())) {
-                Some(near) => format!("did you mean `{near}`?"),
-                None => format!("its endpoints are {}", listed(self.endpoints())),
-            };
-            Error::input(format!("the topology has no node `{name:.60}`; {hint}"))
-        })
-    }
-}
-
-fn folded(name: &str) -> String {
-    name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase().nfc().collect()
 }
 
 /// The first few of `names`, for a message.

@@ -1,5 +1,8 @@
 //! The schemes against their definitions, worked out by brute force on small random multigraphs.
 
+mod failures;
+mod graphviz;
+
 use super::*;
 use crate::arbitrary::{Gen, below};
 use crate::kernel::{HistorySet, Prob, Rational, Result, Semantics};
@@ -177,6 +180,36 @@ fn raecke_carries_all_that_has_a_path_over_simple_paths_and_no_better_than_the_o
         let telling = raecke.loads != spf.loads;
         let found = (raecke.throughput, hazards.loops, hazards.black_holes, plausible);
         Ok(Case::same(found, (spf.throughput, Vec::new(), unreachable.black_holes, true), telling))
+    });
+}
+
+#[test]
+fn raecke_stays_near_the_optimum_when_capacities_span_decades() {
+    // A ring with chords, each link of which has a capacity from 1 to 10⁶.
+    let decades = |g: &mut Gen| (0..8).map(|_| below(g, 7) as u8).collect::<Vec<_>>();
+    assert_holds(12, 10, decades, |decades| {
+        let ends = [(0, 1), (1, 2), (2, 0), (2, 3), (3, 4), (4, 0), (1, 3), (2, 4)];
+        let edges = ends
+            .iter()
+            .zip(decades)
+            .map(|((a, b), e)| format!("{a} -- {b} [capacity=\"1e{}\"];", e));
+        let (text, engine) = (
+            format!("graph {{ 0 -- 9 [capacity=\"1e6\"]; {} }}", edges.collect::<String>()),
+            Engine::default(),
+        );
+        let network =
+            Network::new(Topology::read(&Source::new("t", &text), None, engine.limits())?);
+        let optimum = network.optimum(engine.limits())?;
+        for trees in [16, 256] {
+            let model = network.model(&Scheme::Raecke { seed: 1, trees }, engine.limits())?;
+            let ratio = plot::float(
+                model.analyse(&engine, &Options::default())?.limit.peak().expect("loads"),
+            ) / optimum;
+            if ratio > 3. {
+                return Ok(Case::Fails(format!("{ratio} times the optimum with {trees} trees")));
+            }
+        }
+        Ok(if decades.iter().any(|e| *e > 3) { Case::Holds } else { Case::Trivial })
     });
 }
 
