@@ -79,10 +79,21 @@ impl<'a> Attempt<'a> {
 
     /// A wrong mark, with the output of `program` on `input` unless that is too large to find.
     pub(super) fn wrong(&self, reason: String, program: &Program, input: &HistorySet) -> Mark {
+        self.wrong_up_to(0, reason, program, input)
+    }
+
+    /// The same. An output that has no end is shown at least as far as histories of `length`.
+    pub(super) fn wrong_up_to(
+        &self,
+        length: usize,
+        reason: String,
+        program: &Program,
+        input: &HistorySet,
+    ) -> Mark {
         /// The packets by which histories may grow, in an output that has no end.
         const GROWTH: usize = 4;
         let mark = Mark::wrong(reason);
-        let longest = input.iter().map(History::len).max().unwrap_or(0) + GROWTH;
+        let longest = length.max(input.iter().map(History::len).max().unwrap_or(0) + GROWTH);
         let (output, cut) = match self.engine.eval(program, input, Semantics::LIMIT) {
             Err(error) if error.kind() == ErrorKind::Unbounded => (
                 self.engine.eval(program, input, Semantics::restricted(longest)),

@@ -31,6 +31,7 @@ pub(super) fn histories(answer: &Attempt) -> Result<Mark> {
 fn equivalent(answer: &Attempt, wanted: &str) -> Result<Mark> {
     let (yours, engine) = (answer.program(&Definitions::new())?, answer.engine);
     let comparison = engine.compare(&yours, &parse(wanted)?, ALL_INPUTS)?;
+    let decided = comparison.is_exact();
     // What the answer fails to output says more than what it outputs besides.
     Ok(match comparison.not_above.or(comparison.not_below) {
         Some(Witness { input, open, left, right }) => {
@@ -40,15 +41,11 @@ fn equivalent(answer: &Attempt, wanted: &str) -> Result<Mark> {
                  with probability {right}",
                 sets.join(" or ")
             );
-            answer.wrong(reason, &yours, &input)
+            let named = open.0.iter().flat_map(HistorySet::iter).map(History::len).max();
+            answer.wrong_up_to(named.unwrap_or(0), reason, &yours, &input)
         }
-        None => match comparison.scope.max_len {
-            None => Mark::right("your program does what was asked, on all inputs"),
-            Some(max) => Mark::wrong(format!(
-                "your program has a loop that can `dup` for ever, so it could be compared only up \
-                 to length {max};\nthis exercise needs no loop"
-            )),
-        },
+        None if decided => Mark::right("your program does what was asked, on all inputs"),
+        None => Mark::wrong("it could not be decided whether your program does that; simplify it"),
     })
 }
 

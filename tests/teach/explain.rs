@@ -119,10 +119,11 @@ fn two_programs_are_told_apart_on_an_input_where_they_differ() {
 
 #[test]
 fn a_comparison_that_is_too_large_falls_back_to_one_input() {
-    let many: Vec<_> = (0..20).map(|i| format!("f{i}<-1")).collect();
-    let page = page(&many.join(";"), &["--against", "drop"]);
+    let many = (0..12).map(|i| format!("(f{i}=1 + drop) & ")).collect::<String>();
+    let against = format!("{many} (g<-1 + drop)");
+    let page = page(&format!("{many} g<-1"), &["--against", &against, "--limit", "outcomes=100"]);
     assert_eq!(page["comparison"]["relation"], Value::Null);
-    assert_eq!(column(&page["comparison"]["directions"][0]["open"]["mass"], ""), ["1", "0"]);
+    assert_eq!(column(&page["comparison"]["directions"][0]["open"]["mass"], ""), ["1", "1/2"]);
     assert!(page["notes"][0].as_str().unwrap().contains("one input is shown"));
 }
 

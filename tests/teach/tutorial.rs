@@ -43,7 +43,7 @@ fn coins() {
 fn histories() {
     exercise(
         "histories",
-        &["dup; sw=1; (sw<-3; dup +[2/3] sw<-2; dup); sw<-4"],
+        &["dup; sw=1; (sw<-3; dup +[2/3] sw<-2; dup); sw<-4; (sw=1; dup)*"],
         &[
             (
                 "sw=1; (sw<-2 +[1/3] sw<-3); dup; sw<-4",
@@ -51,8 +51,8 @@ fn histories() {
             ),
             ("sw=1; dup; (sw<-2 +[1/3] sw<-3); dup; sw<-4; dup", "with probability 0"),
             ("sw=1; dup; (sw<-2 + sw<-3); dup; sw<-4", "1/2, and should with probability 2/3"),
-            // This differs only on histories that are longer than the comparison looks.
-            ("sw=1; dup; (sw<-2 +[1/3] sw<-3); dup; sw<-4; (dup; dup; dup)*", "needs no loop"),
+            // This differs only on long histories.
+            ("sw=1; dup; (sw<-2 +[1/3] sw<-3); dup; sw<-4; (dup; dup; dup)*", "up to length 6"),
         ],
     );
 }
