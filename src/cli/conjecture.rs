@@ -6,6 +6,7 @@ use serde_json::{Map, Value, json};
 
 use super::compare::ScopeArgs;
 use super::laws::CaseArgs;
+use super::texts::Texts;
 use super::{Context, Verdict};
 use crate::kernel::{Certificate, Result, Scope};
 use crate::laws::{Conjecture, Decision, Finding, Sort, Tally};
@@ -27,6 +28,8 @@ Examples:
   pnk conjecture 'p; (q & r) == p;q & p;r'
   pnk conjecture 'p <= q implies p* <= q*'")]
 pub(super) struct Args {
+    #[command(flatten)]
+    texts: Texts,
     /// The conjecture: its text, a file, or - for standard input
     conjecture: String,
     #[command(flatten)]
@@ -42,7 +45,7 @@ pub(super) struct Args {
 const INSTANCES: usize = 2000;
 
 pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
-    let conjecture = read(&args.conjecture, context)?;
+    let conjecture = read(&args, context)?;
     let (scope, settings) = (args.scope.scope(), args.cases.settings(INSTANCES));
     let finding = conjecture.test(&context.engine, scope, settings)?;
     let (verdict, details, is_decided) = match &finding {
@@ -71,8 +74,8 @@ pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
     Ok(if undecided { Verdict::Undecided } else { (verdict != "refuted").into() })
 }
 
-fn read(argument: &str, context: &Context) -> Result<Conjecture> {
-    let source = context.file_or_text("conjecture", argument)?;
+fn read(args: &Args, context: &Context) -> Result<Conjecture> {
+    let source = args.texts.source("conjecture", &args.conjecture, context)?;
     let (known, options, limits) = (context.scope(), &context.options, context.limits());
     let conjecture = Conjecture::read(&source, &known, options, limits, |it| context.record(it))?;
     conjecture.warnings().iter().for_each(|warning| context.remark("warning", warning));

@@ -125,6 +125,7 @@ fn a_text_may_stand_alone_or_after_e() {
         let out = pnk(bare, "").out;
         assert!(out.contains("1/3") && out == pnk(flagged, "").out, "{flagged:?}");
     }
+    assert_eq!(pnk(&["conjecture", "-e", "drop <= skip"], "").status, 0);
     // After `-e`, the name of a file is still a text.
     let err = pnk(&["compare", "examples/spf.pnk", "-e", "examples/ecmp.pnk"], "").err;
     assert!(err.contains("<Q>:1:"), "{err}");
