@@ -13,7 +13,7 @@ import { chromium } from "playwright-core";
 const { PNK, CHROMIUM } = process.env;
 assert(PNK && CHROMIUM, "start this with tests/browser/run");
 const scratch = mkdtempSync(join(tmpdir(), "pnk-browser-"));
-const browser = await chromium.launch({ executablePath: CHROMIUM });
+export const browser = await chromium.launch({ executablePath: CHROMIUM });
 after(async () => {
   await browser.close();
   rmSync(scratch, { recursive: true });

@@ -18,5 +18,10 @@ export default [
     },
   },
   { files: ["src/**"], languageOptions: { globals: globals.browser } },
+  {
+    files: ["bindings/web/page/**"],
+    languageOptions: { globals: { ...globals.browser, EXAMPLES: "readonly", WELCOME: "readonly" } },
+  },
+  { files: ["bindings/web/*.js"], languageOptions: { globals: globals.node } },
   { files: ["tests/**"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
 ];
