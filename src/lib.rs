@@ -33,7 +33,7 @@
 //! | feature | adds |
 //! |---|---|
 //! | `cli` | the command `pnk`, and with it all the others |
-//! | `net` | [`net`] |
+//! | `net` | [`net`], and the reading of gzipped files |
 //! | `plots` | the drawings of networks |
 //! | `testing` | [`laws`], [`oracle`] and [`arbitrary`] |
 //! | `parallel` | threads, for large Markov chains |

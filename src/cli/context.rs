@@ -11,8 +11,8 @@ use std::time::{Duration, Instant};
 use indicatif::{HumanCount, ProgressBar};
 use serde::Serialize;
 
+use super::output::write_atomically;
 use crate::engine::certify::too_large;
-use crate::files::write_atomically;
 use crate::kernel::{Certificate, Error, ErrorKind, Result};
 use crate::oracle::printable;
 use crate::syntax::{Definitions, Names, Options};

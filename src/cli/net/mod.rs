@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 
 use super::{Context, Verdict};
-use crate::files::is_stream;
+use crate::cli::output::is_stream;
 use crate::kernel::{Error, ErrorKind, Result};
 use crate::net::{Model, Options};
 use report::{Outcome, Report, Rows, Style, csv};

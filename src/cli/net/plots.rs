@@ -3,8 +3,8 @@
 use super::report::{Outcome, Report};
 use crate::Limits;
 
-use crate::kernel::{Rational, Result};
-use crate::net::plot::{Across, Chart, Series, Shading, charts, float, maps};
+use crate::kernel::Result;
+use crate::net::plot::{Across, Chart, Series, charts, float};
 use crate::net::{Metrics, Network};
 
 /// What a chart follows along the approximants.
@@ -18,15 +18,6 @@ pub(in crate::cli) enum Figure {
     PathLength,
     MeanLatency,
     Revisit,
-}
-
-/// What [`Figure::Peak`] is the largest of.
-fn strain(network: &Network, has_capacities: bool) -> String {
-    match (has_capacities, network.unit()) {
-        (true, _) => "congestion (load / capacity)".into(),
-        (false, Some(unit)) => format!("load ({unit})"),
-        (false, None) => "load (units of demand)".into(),
-    }
 }
 
 impl Figure {
@@ -44,7 +35,7 @@ impl Figure {
     fn axis(self, network: &Network, has_capacities: bool) -> String {
         match self {
             Self::Throughput => "delivered share of all demand".into(),
-            Self::Peak => format!("maximum {}", strain(network, has_capacities)),
+            Self::Peak => format!("maximum {}", network.strain(has_capacities)),
             Self::MeanHops => "mean links, given delivery".into(),
             Self::PathLength => "mean switches, given delivery".into(),
             Self::MeanLatency => "mean latency (ms), given delivery".into(),
@@ -123,19 +114,7 @@ impl Report<'_> {
 
     /// The topology once for each scheme, coloured by the links' figures in the limit.
     pub fn maps(&self, limits: &Limits) -> Result<String> {
-        let shading = |Outcome { name, analysis, .. }: &Outcome| {
-            let values: Vec<&Rational> = match self.has_capacities() {
-                true => analysis.limit.congestions.iter().flatten().collect(),
-                false => analysis.limit.loads.iter().collect(),
-            };
-            Shading { title: name.clone(), values: Some(values.into_iter().map(float).collect()) }
-        };
-        let shadings: Vec<_> = self.outcomes.iter().map(shading).collect();
-        maps(
-            self.network.topology(),
-            &shadings,
-            &format!("{} in the limit", strain(self.network, self.has_capacities())),
-            limits,
-        )
+        let figures = self.outcomes.iter().map(|it| (it.name.as_str(), &it.analysis.limit));
+        self.network.maps(&figures.collect::<Vec<_>>(), limits)
     }
 }
