@@ -1,0 +1,55 @@
+"""The records that the compiled half takes. Its structs have the same fields."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from ._native import Model
+
+#: A text with its name, or a file.
+Text = tuple[str, str] | Path
+
+
+@dataclass(frozen=True)
+class Asked:
+    model: Model
+    input: str | None = None
+    given: str | None = None
+    n: int | None = None
+    max_len: int | None = None
+    certify: bool = False
+
+
+@dataclass(frozen=True)
+class Pair:
+    left: Model
+    right: Model
+    per_packet: bool
+    max_len: int | None
+    modulo: list[str]
+    certify: bool
+
+
+@dataclass(frozen=True)
+class Description:
+    named: str | None
+    topology: Text | None
+    weight: str | None
+    demands: Text | None
+    unit: str | None
+    capacity: str | None
+    latency: bool
+    loss: str | None
+    fail: list[tuple[str, str]]
+    fail_directed: list[tuple[str, str]]
+    fail_nodes: list[str]
+    reroute: bool
+    failover: str | None
+
+
+@dataclass(frozen=True)
+class Routing:
+    name: str
+    custom: Model | None
+    k: int
+    seed: int
+    trees: int
