@@ -125,7 +125,7 @@ impl<'a> Automaton<'a> {
         let mut todo: Vec<State> = states.into_iter().collect();
         let (mut seen, mut letters) = (BTreeSet::new(), Letters::new());
         while let Some(state) = todo.pop() {
-            self.budget.spend(16 * state.1.len() + search_cost(seen.len()))?;
+            self.budget.spend(8 * state.1.len() + search_cost(seen.len()))?;
             self.budget.hold(0, seen.len() + todo.len())?;
             match self.spells(&state) {
                 Some((letter, next)) => _ = letters.entry(letter).or_default().insert(next),

@@ -31,7 +31,11 @@ impl<'a> Possible<'a> {
 
     /// The possible outputs of `p` on `a`.
     pub(crate) fn run(&mut self, p: &Program, a: Histories) -> Result<Histories> {
-        self.budget.spend(1 + a.len() * search_cost(a.len()))?;
+        let each = match p.kind() {
+            Kind::Drop | Kind::Skip | Kind::Seq(_) | Kind::Dup => 0,
+            _ => search_cost(a.len()),
+        };
+        self.budget.spend(1 + a.len() * each)?;
         self.budget.hold(0, a.len())?;
         Ok(match p.kind() {
             _ if a.is_empty() => a,
@@ -71,7 +75,7 @@ impl<'a> Possible<'a> {
 
     /// New histories take memory as well as time, and are priced for it.
     fn map(&self, a: &Histories, f: impl Fn(&History) -> History) -> Result<Histories> {
-        self.budget.spend(64 * a.len()).map(|()| a.iter().map(f).collect())
+        self.budget.spend(32 * a.len()).map(|()| a.iter().map(f).collect())
     }
 
     fn unite<'p>(

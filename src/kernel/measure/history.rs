@@ -60,7 +60,9 @@ impl Ord for History {
     fn cmp(&self, other: &Self) -> Ordering {
         match Arc::ptr_eq(&self.0, &other.0) {
             true => Ordering::Equal,
-            false => self.len().cmp(&other.len()).then_with(|| self.iter().cmp(other.iter())),
+            false => (self.len(), self.head())
+                .cmp(&(other.len(), other.head()))
+                .then_with(|| self.iter().skip(1).cmp(other.iter().skip(1))),
         }
     }
 }

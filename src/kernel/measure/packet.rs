@@ -129,7 +129,10 @@ impl Ord for Packet {
     fn cmp(&self, other: &Self) -> Ordering {
         match Arc::ptr_eq(&self.0, &other.0) {
             true => Ordering::Equal,
-            false => self.iter().cmp(other.iter()),
+            // The first field is cheap to find, and most often decides.
+            false => {
+                self.0.get_min().cmp(&other.0.get_min()).then_with(|| self.iter().cmp(other.iter()))
+            }
         }
     }
 }
