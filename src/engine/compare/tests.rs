@@ -132,8 +132,8 @@ fn holds_to_the_kernel(
         let task = Task::new([p, q], Scope::default(), &modulo);
         decider(&quick(), &task)?;
         let witnesses = task.witnesses();
-        for lower in 0..2 {
-            if let Some(fault) = fault(&task, witnesses[lower].as_ref(), lower)? {
+        for (lower, witness) in witnesses.iter().enumerate() {
+            if let Some(fault) = fault(&task, witness.as_ref(), lower)? {
                 return Ok(Case::Fails(fault));
             }
             if task.is_shown(lower, EVERY_LENGTH, true) && p != q {

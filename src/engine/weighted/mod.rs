@@ -48,6 +48,9 @@ pub(super) struct Weighted<'a> {
     budget: &'a Budget,
 }
 
+/// An automaton, and its states by number, with none for [`DONE`].
+type Explored<'a, S> = (Weighted<'a>, Vec<Option<S>>);
+
 /// Numbers things from 0, in the order in which they come.
 struct Numbered<T> {
     numbers: BTreeMap<T, u32>,
@@ -68,14 +71,14 @@ impl<T: Ord + Clone> Numbered<T> {
 }
 
 impl<'a> Weighted<'a> {
-    /// The automaton of all that `starts` can reach, and its states by number, with none for
-    /// [`DONE`]. There is none if two states that can lead to an output are ever in flight at once.
+    /// The automaton of all that `starts` can reach. There is none if two states that can lead to
+    /// an output are ever in flight at once.
     pub fn explore<S: Ord + Clone, E: From<Error>>(
         starts: impl IntoIterator<Item = S>,
         mut step: impl FnMut(&S) -> Result<Step<S>, E>,
         limits: &Limits,
         budget: &'a Budget,
-    ) -> Result<Option<(Self, Vec<Option<S>>)>, E> {
+    ) -> Result<Option<Explored<'a, S>>, E> {
         let (mut states, mut letters) = (Numbered::new(), Numbered::new());
         states.number(None);
         let starts = starts.into_iter().map(|start| states.number(Some(start))).collect();
