@@ -189,6 +189,7 @@ fn a_huge_expansion_is_refused_before_it_is_built() {
         ("size", "let a(n) = par i in 1..n { dup; seq j in 1..n { f<-j } }  a(1e5)".into()),
         ("size", "let row(i) = par j in 1..1e5 { f<-j }  par i in 1..1e5 { row(i) }".into()),
         ("size", "field g in 0..9000000  f<-g".into()),
+        ("size", "field a, b, c, d in 0..999  f<-(a + b*(c - d))".into()),
         ("size", "local up[0..1e9] do dup".into()),
         ("size", doubling("p(x); p(x)")),
         ("size", doubling("p(2*x) & p(2*x + 1)")),

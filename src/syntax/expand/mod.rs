@@ -160,8 +160,14 @@ impl<'a> Expander<'a> {
                 Bound::Program(p) => Ok(p.clone()),
                 Bound::Scalar(x) => Err(self.fault(span, format!("`{x}` is not a program"))),
             },
-            Form::Set(sides) => self.by_cases(span, &|this| this.set(sides)),
-            Form::Test(relation, sides) => self.by_cases(span, &|this| this.test(*relation, sides)),
+            Form::Set(sides) => {
+                self.foresee_cases(sides, span)?;
+                self.by_cases(span, &|this| this.set(sides))
+            }
+            Form::Test(relation, sides) => {
+                self.foresee_cases(sides, span)?;
+                self.by_cases(span, &|this| this.test(*relation, sides))
+            }
             Form::Not(t) => self.program(t).and_then(|t| self.negate(t, span)),
             Form::Join(join, parts) => {
                 let mut joined = Joined::new(*join, parts.len());

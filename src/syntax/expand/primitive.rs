@@ -3,10 +3,12 @@
 //! A test or an assignment that reads a declared field becomes a union with one case for each value
 //! in that field's range: with `field g in 0..1`, `f <- g` is `g=0; f<-0 & g=1; f<-1`.
 
-use super::{Expander, Joined, Outcome, decided};
+use std::collections::BTreeMap;
+
+use super::{Bound, Expander, Joined, Outcome, decided};
 use crate::kernel::{Field, Program, Value};
 use crate::limits::recurse;
-use crate::syntax::ast::{Expr, Join, Relation, Span, Term};
+use crate::syntax::ast::{Expr, Join, Relation, Span, Term, TermForm};
 use crate::syntax::lint::Use;
 use crate::syntax::open::{Open, Shape};
 use crate::syntax::scalar::{List, Scalar, Shared};
@@ -14,6 +16,34 @@ use crate::syntax::scalar::{List, Scalar, Shared};
 const VALUES: &str = "a value is a natural number below 2^64, a name or an IPv4 address";
 
 impl Expander<'_> {
+    /// Refuses arithmetic on so many declared fields that its cases are sure to be too many.
+    pub(super) fn foresee_cases(&self, sides: &[Term; 2], span: &Span) -> Outcome<()> {
+        if self.names.fields.is_empty() {
+            return Ok(());
+        }
+        let computes = |term: &&Term| matches!(term.form, TermForm::Chain(..));
+        let (mut todo, mut read): (Vec<_>, _) =
+            (sides.iter().filter(computes).collect(), BTreeMap::new());
+        while let Some(term) = todo.pop() {
+            let operand = match &term.form {
+                TermForm::Chain(first, rest) => {
+                    todo.extend(rest.iter().map(|(_, term)| term).chain([&**first]));
+                    continue;
+                }
+                TermForm::Known(known) => known,
+                TermForm::Variable(slot) if let Bound::Scalar(bound) = &self.frame[*slot] => bound,
+                _ => continue,
+            };
+            if let Scalar::Name(name) = operand {
+                read.extend(self.names.fields.get(name.as_str()).map(|range| (name, range.len())));
+            }
+        }
+        self.foresee(
+            read.values().fold(u64::from(!read.is_empty()) * 4, |n, len| n.saturating_mul(*len)),
+            span,
+        )
+    }
+
     /// Runs `expand`, and where it wants the value of a field, runs it again for each value.
     pub(super) fn by_cases(
         &mut self,
