@@ -47,7 +47,7 @@ use context::Context;
 Example:
   pnk eval -e 'while f=0 do (f<-1 +[1/3] f<-2 + skip)'
 
-Exit status: 0 done, 1 the answer is no, 2 bad input, 3 undecided, or a resource limit."
+Exit status: 0 done, 1 the answer is no, 2 bad input, 3 undecided, sampled, or a resource limit."
 )]
 struct Cli {
     #[command(subcommand)]
@@ -112,7 +112,7 @@ enum Verdict {
     Yes,
     /// Exit status 1: rejected, refuted, or a mismatch.
     No,
-    /// Exit status 3: neither shown nor refuted within the limits.
+    /// Exit status 3: neither shown nor refuted within the limits, or only sampled.
     Undecided,
 }
 

@@ -15,6 +15,8 @@ use crate::syntax::parse_number;
 #[derive(clap::Args)]
 #[command(after_help = format!("{QUERIES}
 
+A sample decides nothing, so the exit status is 3.
+
 Examples:
   pnk sample examples/die.pnk --seed 7
   pnk sample examples/gossip.pnk --const d=6 -q size --runs 1000"))]
@@ -49,13 +51,13 @@ pub(super) fn run(mut args: Args, context: &Context) -> Result<Verdict> {
     let question = &args.question.about((program, &names), input, args.n, context)?;
     label(question.semantics, context);
     if args.query.is_empty() && args.runs.is_none() && question.given.is_none() {
-        return args.show_one(question, context).map(|()| Verdict::Yes);
+        return args.show_one(question, context).map(|()| Verdict::Undecided);
     } else if args.query.is_empty() {
         args.query.push("nonempty".into());
     }
     let queries = queries(&args.query, &names, context)?;
     warn(question.warnings(&queries, &[]), context);
-    args.estimate(question, &queries, context).map(|()| Verdict::Yes)
+    args.estimate(question, &queries, context).map(|()| Verdict::Undecided)
 }
 
 impl Args {

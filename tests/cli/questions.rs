@@ -58,7 +58,8 @@ fn a_sample_is_seeded_and_never_called_exact() {
     assert_eq!((sample("1"), &sample("1")["exact"]), (sample("1"), &json!(false)));
     assert_ne!(sample("1")["estimates"], sample("2")["estimates"]);
     for options in [&["sample", "-"][..], &["sample", "-", "--runs", "9"]] {
-        assert!(pnk(options, RETRY).out.starts_with("sampled"));
+        let done = pnk(options, RETRY);
+        assert!(done.status == 3 && done.out.starts_with("sampled"), "{}", done.out);
     }
     let coins = "par i in 1..40 { f[i]<-1 + f[i]<-2 }";
     let refused = pnk(&["eval", "-e", coins, "--limit", "outcomes=99"], "");
