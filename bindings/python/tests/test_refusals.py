@@ -66,6 +66,8 @@ def test_a_deep_program_needs_no_stack_of_the_callers() -> None:
 
 def test_long_work_lets_other_threads_run_and_ends_on_ctrl_c() -> None:
     endless = pnk.Program("while f=0 do (f<-1 +[1/1000] skip)")
+    # A shell starts a background job with Ctrl-C ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # The timer is a Python thread, so it fires only if the GIL is free.
     threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
     with pnk.limits(work=2**63), pytest.raises(KeyboardInterrupt):
