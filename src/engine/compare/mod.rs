@@ -21,7 +21,7 @@ mod task;
 mod tests;
 mod witness;
 
-pub use witness::Witness;
+pub use task::Witness;
 
 use super::Engine;
 use super::race::{Method, is_refusal, unless_refused};

@@ -2,11 +2,30 @@
 
 use std::cell::RefCell;
 
-use super::{Comparison, Witness};
-use crate::kernel::{Field, History, Inequality, Program, Relation, Scope};
+use serde::Serialize;
+
+use super::Comparison;
+use crate::kernel::{
+    Field, History, HistorySet, Inequality, OpenSet, Program, Rational, Relation, Scope,
+};
 
 /// As a length: no bound.
 pub(super) const EVERY_LENGTH: usize = usize::MAX;
+
+/// An input and an open set that tell two programs apart. No history can be left out of the input,
+/// and no generator, or history of one, out of the open set.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Witness {
+    /// The input.
+    pub input: HistorySet,
+    /// The open set.
+    pub open: OpenSet,
+    /// The probability that the left program's output is in it.
+    pub left: Rational,
+    /// The same for the right program.
+    pub right: Rational,
+}
 
 /// What is known of one direction.
 #[derive(Clone, Default)]

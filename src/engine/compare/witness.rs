@@ -1,28 +1,11 @@
 //! Evaluates two programs side by side, and shrinks an input on which they differ.
 
-use serde::Serialize;
-
-use super::task::Task;
+use super::task::{Task, Witness};
 use crate::Limits;
 use crate::engine::eval::Evaluator;
 use crate::engine::order::{Order, decide};
 use crate::kernel::{Budget, Dist, Field, History, HistorySet, OpenSet, Program, Rational, Result};
 use crate::kernel::{Scope, ignoring, labelled_semantics};
-
-/// An input and an open set that tell two programs apart. No history can be left out of the input,
-/// and no generator, or history of one, out of the open set.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct Witness {
-    /// The input.
-    pub input: HistorySet,
-    /// The open set.
-    pub open: OpenSet,
-    /// The probability that the left program's output is in it.
-    pub left: Rational,
-    /// The same for the right program.
-    pub right: Rational,
-}
 
 /// Two programs, ready to be run on labelled packets.
 pub(super) struct Pair<'a> {
