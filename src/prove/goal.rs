@@ -34,8 +34,10 @@ pub(super) struct Settled {
     pub refutation: Option<Refutation>,
     /// The instances that passed.
     pub tally: Option<Tally>,
-    /// The last limit that stopped an attempt.
+    /// The limit that stopped the search for a proof.
     pub limit: Option<Error>,
+    /// The limit that stopped the comparison of the programs, or of every instance.
+    pub refusal: Option<Error>,
 }
 
 /// A counterexample, with the reason that the kernel accepted, unless that was too large.
@@ -60,16 +62,16 @@ impl Settled {
     fn is_final(&self) -> bool {
         self.is_proved() || self.refutation.is_some()
     }
+}
 
-    /// The value of an attempt, unless it met a limit, which is then noted.
-    fn within<T>(&mut self, attempt: Result<T>) -> Result<Option<T>> {
-        match attempt {
-            Err(error) if is_limit(&error) => {
-                self.limit = Some(error);
-                Ok(None)
-            }
-            other => other.map(Some),
+/// The value of an attempt, unless it met a limit, which is then put in `note`.
+fn within<T>(attempt: Result<T>, note: &mut Option<Error>) -> Result<Option<T>> {
+    match attempt {
+        Err(error) if is_limit(&error) => {
+            *note = Some(error);
+            Ok(None)
         }
+        other => other.map(Some),
     }
 }
 
@@ -83,6 +85,9 @@ pub(super) struct Prover<'a> {
 impl<'a> Prover<'a> {
     /// A first, short search or test gets this fraction of the settings.
     const FIRST: usize = 20;
+
+    /// If this many instances are all too large, no more are drawn.
+    const PROBE: usize = 10;
 
     pub fn new(engine: &'a Engine, settings: &'a Settings) -> Self {
         Self { d: Deduction::new(engine.limits().budget()), engine, settings }
@@ -103,8 +108,9 @@ impl<'a> Prover<'a> {
         }
         if let Some(programs) = goal.programs.as_ref().filter(|_| !settled.is_proved()) {
             let decided = self.decide(goal, programs, &mut settled);
-            settled.within(decided)?;
+            within(decided, &mut settled.refusal)?;
         }
+        self.test(goal, cases.min(Self::PROBE), &mut settled)?;
         self.test(goal, cases.div_ceil(Self::FIRST / 4), &mut settled)?;
         self.search(goal, goals, &mut settled)?;
         self.test(goal, cases, &mut settled)?;
@@ -117,8 +123,9 @@ impl<'a> Prover<'a> {
         let mut settled = Settled::of(goal);
         if let Some(programs) = &goal.programs {
             let decided = self.decide(goal, programs, &mut settled);
-            settled.within(decided)?;
+            within(decided, &mut settled.refusal)?;
         }
+        self.test(goal, self.settings.cases.min(Self::PROBE), &mut settled)?;
         self.test(goal, self.settings.cases, &mut settled)?;
         self.fresh();
         Ok(settled)
@@ -129,6 +136,7 @@ impl<'a> Prover<'a> {
         /// The steps of work that a search may spend for each goal, beyond a share of the limit.
         const WORK: u64 = 20_000;
         let quick = trial::quick(self.engine.limits());
+        settled.limit = None;
         for (i, (lower, upper)) in goal.law.conclusion.inequalities().enumerate() {
             if settled.steps[i].is_some() || settled.refutation.is_some() {
                 continue;
@@ -144,8 +152,7 @@ impl<'a> Prover<'a> {
                 ErrorKind::Limit("work") if is_own => out_of_goals(goals),
                 _ => error,
             });
-            settled.limit = settled.limit.take().filter(|_| found.is_err());
-            settled.steps[i] = settled.within(found)?.flatten();
+            settled.steps[i] = within(found, &mut settled.limit)?.flatten();
         }
         Ok(())
     }
@@ -176,7 +183,9 @@ impl<'a> Prover<'a> {
 
     fn test(&mut self, goal: &Goal, cases: usize, settled: &mut Settled) -> Result<()> {
         let Law { variables, hypotheses, conclusion, .. } = &goal.law;
-        if settled.is_final() || (goal.programs.is_some() && hypotheses.is_empty()) || cases == 0 {
+        let is_decided = goal.programs.is_some() && hypotheses.is_empty();
+        let tried = settled.tally.map_or(0, |it| it.passed + it.skipped + it.vacuous);
+        if settled.is_final() || settled.refusal.is_some() || is_decided || cases <= tried {
             return Ok(());
         }
         // A difference on short histories is a difference, and longer ones cost much more.
@@ -184,7 +193,7 @@ impl<'a> Prover<'a> {
         let cases = if variables.is_empty() { 1 } else { cases };
         let tested =
             Trial::new(&goal.law, scope, self.engine.limits()).run(self.settings.seed, cases);
-        match settled.within(tested)? {
+        match within(tested, &mut settled.refusal)? {
             Some(Tested::Passed(tally)) => settled.tally = Some(tally),
             Some(Tested::Fails(instance)) => {
                 let [left, right] = instance.sides(conclusion)?;

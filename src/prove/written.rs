@@ -201,7 +201,9 @@ impl Gap {
         gap.counterexample =
             refuted.map(|Refutation { counterexample, .. }| counterexample.turned(swapped));
         gap.tested = settled.tally;
-        gap.limit = settled.limit.as_ref().filter(|_| refuted.is_none()).map(ToString::to_string);
+        let limits = settled.limit.iter().chain(&settled.refusal).filter(|_| refuted.is_none());
+        gap.limit =
+            limits.map(ToString::to_string).reduce(|first, next| format!("{first}; {next}"));
         gap
     }
 }
