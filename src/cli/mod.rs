@@ -91,7 +91,7 @@ enum Command {
     )]
     Serve,
     Conform(conform::Args),
-    Net(net::Args),
+    Net(Box<net::Args>),
     Loops(loops::Args),
     Paper(paper::Args),
     Explain(explain::Args),
@@ -182,7 +182,7 @@ fn run(command: Command, context: &Context) -> Result<Verdict> {
             Ok(Verdict::Yes)
         }
         Command::Conform(args) => conform::run(args, context),
-        Command::Net(args) => net::run(args, context),
+        Command::Net(args) => net::run(*args, context),
         Command::Loops(args) => loops::run(args, context),
         Command::Paper(args) => paper::run(args, context),
         Command::Explain(args) => explain::run(args, context),

@@ -169,6 +169,9 @@ pub(super) struct Plan {
 /// What is left of a factor to run, if anything, and the particle to run it on.
 type Entry = (Option<u32>, Particle);
 
+/// The fields of a packet that matter, a plan's node, what is left of its first factor, and a trail.
+type Question = (Bits, u32, Option<u32>, u32);
+
 /// The most trails, and the most results, that are kept from one run for the next.
 const KEPT: usize = 1 << 14;
 
@@ -188,8 +191,8 @@ pub(super) struct Walker<'a> {
     uses: Vec<Uses>,
     /// The last first factor and its packet, and where that led.
     opening: Option<((u32, Bits), Option<Entry>)>,
-    /// By the inputs of a packet, a plan, an entry and a trail: a range of `results`.
-    known: FxHashMap<(Bits, u32, Option<u32>, u32), (u32, u32)>,
+    /// For each, a range of `results`.
+    known: FxHashMap<Question, (u32, u32)>,
     results: Vec<Particle>,
     /// The results of the last [`Self::run`], and a stack while it runs.
     pub out: Vec<Particle>,

@@ -4,6 +4,7 @@
 //! switch's choice come to one choice, whose weights are worked out here.
 
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 
 use dashu_ratio::RBig;
 
@@ -50,15 +51,15 @@ impl Failover {
             let links: Vec<_> = tier.chunk_by(|a, b| a.port == b.port).collect();
             let shares: Vec<u64> =
                 links.iter().map(|link| link.iter().map(|b| b.share).sum()).collect();
-            let mut by_share = BTreeMap::new();
+            let mut by_share = BTreeMap::<u64, RBig>::new();
             for (i, link) in links.iter().enumerate() {
-                if !by_share.contains_key(&shares[i]) {
-                    by_share
-                        .insert(shares[i], &reached * chance_a_share(&shares, i, &down, budget)?);
-                }
-                chances.extend(
-                    link.iter().map(|branch| &by_share[&shares[i]] * RBig::from(branch.share)),
-                );
+                let each = match by_share.entry(shares[i]) {
+                    Entry::Occupied(known) => known.into_mut(),
+                    Entry::Vacant(new) => {
+                        new.insert(&reached * chance_a_share(&shares, i, &down, budget)?)
+                    }
+                };
+                chances.extend(link.iter().map(|branch| &*each * RBig::from(branch.share)));
             }
             reached = links.iter().fold(reached, |reached, _| reached * &down);
         }
