@@ -175,6 +175,8 @@ impl Engine {
             (true, true) => &[&evaluation, &matrices, &chains, &relations, &automata],
             (true, false) => &[&matrices, &chains, &evaluation, &relations, &automata],
         };
+        // Without choice the relations nearly always win, so their first turn is a long one.
+        let size = if choice { size } else { size.max(100_000) };
         if is_settled() { Ok(()) } else { self.race(size, methods).map(drop) }
     }
 
