@@ -1,5 +1,6 @@
 //! Programs compiled for the engine: shared subprograms once, straight runs fused, unions indexed.
 
+use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::guards::{Guard, Guards};
@@ -20,6 +21,8 @@ pub(super) enum Op {
 
 pub(super) enum Predicate {
     Test(u32, u32),
+    /// The field has one of these values.
+    In(u32, FixedBitSet),
     Not(u32),
     All(Vec<u32>),
     Any(Vec<u32>, Option<Box<Guards>>),
@@ -58,6 +61,7 @@ impl Code {
         *steps += 1;
         match &self.predicates[predicate as usize] {
             Predicate::Test(field, value) => get(*field) == *value,
+            Predicate::In(field, values) => values.contains(get(*field) as usize),
             Predicate::Not(t) => !self.holds(*t, get, steps),
             Predicate::All(ts) => ts.iter().all(|t| self.holds(*t, get, steps)),
             Predicate::Any(ts, None) => ts.iter().any(|t| self.holds(*t, get, steps)),
@@ -173,24 +177,33 @@ impl<'a> Compiler<'a> {
         if let Some(&known) = self.predicates.get(&t.address()) {
             return known;
         }
+        let predicate = self.membership(t).unwrap_or_else(|| self.connective(t));
+        self.code.predicates.push(predicate);
+        let number = self.code.predicates.len() as u32 - 1;
+        self.predicates.insert(t.address(), number);
+        number
+    }
+
+    /// `f=u & f=v & …` as a set of bits, unless that is far larger than a list of the values.
+    fn membership(&mut self, t: &Program) -> Option<Predicate> {
+        let Kind::Par(tests) = t.kind() else { return None };
+        let (field, values) = self.alternatives(tests)?;
+        let small = *values.last()? as usize <= 1024 + 64 * values.len();
+        small.then(|| Predicate::In(field, values.iter().map(|value| *value as usize).collect()))
+    }
+
+    fn connective(&mut self, t: &Program) -> Predicate {
         let parts: Vec<_> = recurse(|| t.kind().children().map(|u| self.predicate(u)).collect());
-        let predicate = match t.kind() {
+        match t.kind() {
             Kind::Test(f, v) => {
                 let (f, v) = self.symbols.entry(f, v);
                 Predicate::Test(f, v)
             }
             Kind::Not(_) => Predicate::Not(parts[0]),
-            Kind::Par(ts) if ts.len() > 4 => {
-                let guards = self.index(ts);
-                Predicate::Any(parts, Some(guards))
-            }
+            Kind::Par(ts) if ts.len() > 4 => Predicate::Any(parts, Some(self.index(ts))),
             Kind::Par(_) | Kind::Drop => Predicate::Any(parts, None),
             _ => Predicate::All(parts),
-        };
-        self.code.predicates.push(predicate);
-        let number = self.code.predicates.len() as u32 - 1;
-        self.predicates.insert(t.address(), number);
-        number
+        }
     }
 
     fn index(&mut self, branches: &[Program]) -> Box<Guards> {

@@ -14,19 +14,22 @@ pub(super) struct Guards {
 
 struct Split {
     field: u32,
-    /// By value, in order.
-    cases: Vec<(u32, Case)>,
-    /// Whether the values have no gaps, so that a case is found without a search.
-    dense: bool,
+    /// The value of the first case.
+    least: u32,
+    /// The value of each case, in order; none if they have no gaps, so that no search is needed.
+    values: Vec<u32>,
+    cases: Vec<Case>,
     subtrees: Vec<Guards>,
 }
 
-#[derive(Clone, Copy)]
-enum Case {
-    Nothing,
-    /// Only this branch is left, and it can do its other tests itself.
-    Branch(u32),
-    Subtree(u32),
+/// A branch or a subtree in one word, so that a large routing table stays in the cache. A branch
+/// that is left alone does its other tests itself.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Case(u32);
+
+impl Case {
+    const NOTHING: Self = Self(u32::MAX);
+    const SUBTREE: u32 = 1 << 31;
 }
 
 impl Guards {
@@ -62,9 +65,11 @@ impl Guards {
         let mut read = self.splits.len();
         for split in &self.splits {
             match split.case(get(split.field)) {
-                Case::Nothing => {}
-                Case::Branch(branch) => visit(branch),
-                Case::Subtree(number) => read += split.subtrees[number as usize].each(get, visit),
+                Case::NOTHING => {}
+                Case(branch) if branch < Case::SUBTREE => visit(branch),
+                Case(tree) => {
+                    read += split.subtrees[(tree - Case::SUBTREE) as usize].each(get, visit)
+                }
             }
         }
         read
@@ -77,30 +82,31 @@ impl Split {
         let (field, least, _) = tests[0];
         let span = (tests[tests.len() - 1].1 - least) as usize + 1;
         let dense = span <= 8 * tests.len();
-        let (mut cases, mut subtrees) =
-            (Vec::with_capacity(if dense { span } else { tests.len() }), Vec::new());
+        let (mut values, mut cases, mut subtrees) = (Vec::new(), Vec::new(), Vec::new());
         for same in tests.chunk_by(|a, b| a.1 == b.1) {
             let (_, value, branch) = same[0];
-            if dense {
-                cases.extend((least + cases.len() as u32..value).map(|gap| (gap, Case::Nothing)));
+            match dense {
+                true => cases.resize((value - least) as usize, Case::NOTHING),
+                false => values.push(value),
             }
             if same.len() == 1 {
-                cases.push((value, Case::Branch(branch)));
+                cases.push(Case(branch));
                 continue;
             }
-            cases.push((value, Case::Subtree(subtrees.len() as u32)));
+            cases.push(Case(Case::SUBTREE + subtrees.len() as u32));
             let branches: Vec<u32> = same.iter().map(|test| test.2).collect();
             subtrees.push(Guards::filing(branches.into_iter(), guards, depth + 1));
         }
-        Self { field, cases, dense, subtrees }
+        cases.shrink_to_fit();
+        Self { field, least, values, cases, subtrees }
     }
 
     #[inline]
     fn case(&self, value: u32) -> Case {
-        let place = match self.dense {
-            true => Some(value.wrapping_sub(self.cases[0].0) as usize),
-            false => self.cases.binary_search_by_key(&value, |case| case.0).ok(),
+        let place = match self.values.is_empty() {
+            true => Some(value.wrapping_sub(self.least) as usize),
+            false => self.values.binary_search(&value).ok(),
         };
-        place.and_then(|place| self.cases.get(place)).map_or(Case::Nothing, |case| case.1)
+        place.and_then(|place| self.cases.get(place)).copied().unwrap_or(Case::NOTHING)
     }
 }

@@ -92,7 +92,7 @@ fn uses(code: &Code, layout: &Layout, recorded: Bits) -> Vec<Uses> {
     let mut tested = Vec::<Bits>::new();
     for predicate in &code.predicates {
         tested.push(match predicate {
-            Predicate::Test(field, _) => layout.mask(*field),
+            Predicate::Test(field, _) | Predicate::In(field, _) => layout.mask(*field),
             Predicate::Not(t) => tested[*t as usize],
             Predicate::All(ts) | Predicate::Any(ts, _) => {
                 ts.iter().fold(0, |all, t| all | tested[*t as usize])
