@@ -7,15 +7,18 @@ mutant's number. So there is one build, and a mutant costs only the certificates
 
 import json
 import re
+import resource
+import signal
 import subprocess
 import sys
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 PROGRAM = "target/debug/kernel"
-SECONDS = 120
+# The most certificates that a mutant gets in each pass, and its seconds of CPU time for them.
+PASSES = [(150, 2), (None, 60)]
 
 
 @dataclass
@@ -112,24 +115,47 @@ def build(sources: dict[str, str], files: dict[str, list[Function]]) -> None:
 
 
 def reached() -> dict[int, list[str]]:
-    """The certificates that enter each function of the kernel as it is, the quickest first."""
+    """The certificates that enter each function of the kernel as it is, the most telling first.
+
+    Those are the quickest for each verdict and set of functions, then the next for each.
+    """
     lines = subprocess.run([PROGRAM], stdout=subprocess.PIPE, text=True, check=True).stdout
+    alike: Counter[str] = Counter()
+    ranked = []
+    for seconds, path, entered in sorted(json.loads(line) for line in lines.splitlines()):
+        kind = f"{Path(path).suffix}{entered}"
+        alike[kind] += 1
+        ranked.append(((alike[kind], seconds), path, entered))
     certificates = defaultdict(list)
-    for _, path, entered in sorted(json.loads(line) for line in lines.splitlines()):
+    for _, path, entered in sorted(ranked):
         for function in entered:
             certificates[function].append(path)
     return certificates
 
 
-def outcome(mutant: Mutant, certificates: list[str]) -> str:
-    command, paths = [PROGRAM, str(mutant.number)], "\n".join(certificates).encode()
-    try:
-        done = subprocess.run(
-            command, input=paths, capture_output=True, timeout=SECONDS, check=False
-        )
-    except subprocess.TimeoutExpired:
-        return "timeout"
-    return "caught" if done.returncode else "missed"
+def outcome(mutant: Mutant, certificates: list[str], seconds: int) -> str:
+    done = subprocess.run(
+        [PROGRAM, str(mutant.number)],
+        input="\n".join(certificates).encode(),
+        capture_output=True,
+        check=False,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds + 1)),
+    )
+    return {0: "missed", -signal.SIGXCPU: "timeout"}.get(done.returncode, "caught")
+
+
+def run(everything: list[Function]) -> None:
+    """Tries each mutant on a few certificates, and those that are left on all."""
+    certificates = reached()
+    mutants = [(mutant, function) for function in everything for mutant in function.mutants]
+    for most, seconds in PASSES:
+        print(f"With {most or 'all'} of the certificates that reach a mutant:", flush=True)
+        for mutant, function in mutants:
+            if mutant.outcome not in ("caught", "unviable"):
+                mutant.outcome = outcome(mutant, certificates[function.number][:most], seconds)
+                print(f"{mutant.outcome:9}{mutant.name}", flush=True)
+        counts = Counter(mutant.outcome for mutant, _ in mutants)
+        print(f"{len(mutants)} mutants: {dict(counts)}", flush=True)
 
 
 def main() -> None:
@@ -146,14 +172,7 @@ def main() -> None:
         mutant.number = number
 
     build(sources, files)
-    certificates = reached()
-    for function in everything:
-        for mutant in function.mutants:
-            mutant.outcome = mutant.outcome or outcome(mutant, certificates[function.number])
-            print(f"{mutant.outcome:9}{mutant.name}", flush=True)
-    outcomes = [mutant.outcome for mutant in mutants]
-    counts = (f"{outcomes.count(kind)} {kind}" for kind in sorted(set(outcomes)))
-    print(f"{len(mutants)} mutants: {', '.join(counts)}")
+    run(everything)
 
 
 if __name__ == "__main__":
