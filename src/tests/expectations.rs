@@ -364,7 +364,11 @@ fn a_bound_on_histories_serves_only_if_no_output_passes_it() {
     };
     let short = bounded("dup & (f<-1; dup)*; f=0", "3");
     check(&short).unwrap();
-    assert_rejected(&bounded("dup*", "3"), "longer history");
+    for (text, value) in
+        [("dup*", "3"), ("(dup + drop)*", "2"), ("dup* + skip", "2"), ("(dup*)^(1)", "3")]
+    {
+        assert_rejected(&bounded(text, value), "longer history");
+    }
     // An approximant is not cut.
     let approximant =
         [("/statement/program", json!(program("dup*"))), ("/statement/rows/0/n", json!(2))];

@@ -238,9 +238,10 @@ fn changed_tables_are_rejected() {
         assert_rejected(&forged(&valid, &[(&path, json!([]))]), "table");
     }
     assert_rejected(&forged(&valid, &[("/proof/walk/0/outputs", json!("9"))]), "balance");
-    // What a trap offers is infinite, not 0.
+    // What a trap offers is infinite, and must not count as 0.
     let endless = json!(census_of(&program("dup*; f=1"), true).unwrap());
-    assert_rejected(&forged(&endless, &[("/statement/tables/offered", json!([]))]), "trap");
+    let once = json!([{"at": {}, "count": "1"}]);
+    assert_rejected(&forged(&endless, &[("/statement/tables/offered", once)]), "trap");
     // A stage that repeats is one history, however often it is offered.
     let repeats = json!(census_of(&program("while f=0 do (skip + f<-1)"), true).unwrap());
     let offered = json!([{"at": {}, "count": "2"}, {"at": {"f": 1}, "count": "1"}]);
