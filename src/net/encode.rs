@@ -4,8 +4,9 @@ use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
 
 use super::demands::{Demand, Demands};
+use super::failover::Branch;
 use super::failover::Failover;
-use super::routing::{Branch, Tables};
+use super::routing::Tables;
 use super::topology::{Link, Topology};
 use super::vocabulary::Vocabulary;
 use crate::engine::number::export;

@@ -8,9 +8,20 @@ use std::collections::btree_map::Entry;
 
 use dashu_ratio::RBig;
 
-use super::routing::Branch;
 use crate::engine::number::{cost, import};
 use crate::kernel::{Budget, Prob, Result};
+
+/// One way to forward a packet, which is taken in proportion to its share.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Branch {
+    /// 0 for the scheme's own choices. A later tier is for when all earlier links are down.
+    pub tier: u8,
+    /// 0 delivers.
+    pub port: u64,
+    /// The path that remains after this link, if it was chosen at ingress; otherwise 0.
+    pub label: u32,
+    pub share: u64,
+}
 
 /// At each hop, each link of the switch is down with one probability, independently of all else; a
 /// link that has failed is always down. The switch chooses among the scheme's next hops that are

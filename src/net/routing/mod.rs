@@ -8,7 +8,7 @@ use std::str::FromStr;
 
 use crate::kernel::{Error, Program, Result};
 use crate::syntax::diagnostic::nearest;
-pub(super) use tables::{Branch, Repair, Tables};
+pub(super) use tables::{Repair, Tables};
 
 /// How switches forward. Under each built-in scheme, a switch delivers a packet that has reached
 /// its destination, and drops one whose destination it cannot reach.

@@ -7,20 +7,8 @@ use crate::Limits;
 use crate::engine::symbols::{Interner, intern};
 use crate::kernel::{Budget, Result};
 use crate::net::demands::Demands;
-use crate::net::failover::{Backup, Failover};
+use crate::net::failover::{Backup, Branch, Failover};
 use crate::net::topology::Topology;
-
-/// One way to forward a packet, which is taken in proportion to its share.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(in crate::net) struct Branch {
-    /// 0 for the scheme's own choices. A later tier is for when all earlier links are down.
-    pub tier: u8,
-    /// 0 delivers.
-    pub port: u64,
-    /// The path that remains after this link, if it was chosen at ingress; otherwise 0.
-    pub label: u32,
-    pub share: u64,
-}
 
 /// Local failover, and which links it will always find down.
 #[derive(Clone, Copy)]

@@ -1,5 +1,6 @@
 //! Switches, the links between them, and the endpoints at which traffic enters and leaves.
 
+mod assembly;
 mod attributes;
 mod delays;
 mod dot;
