@@ -94,7 +94,8 @@ fn a_simulation_is_closed_and_its_upper_side_certain() {
         [("/statement/right", tree("(dup; dup; dup)*"))],
         "out of the simulation",
     );
-    rejects(&certificate, [("/statement/right", tree("(dup + drop)*"))], "has a choice");
+    let [a, b] = ["/statement/above", "/proof/arguments/above"].map(|place| (place, json!(null)));
+    rejects(&certificate, [a, b, ("/statement/right", tree("(dup + drop)*"))], "has a choice");
     // A pair for the accepting state would claim that anything accepts.
     let lost = honest("drop", "drop; dup", Scope::default());
     rejects(
@@ -265,12 +266,29 @@ fn a_cone_is_closed_and_accepts_nothing() {
 
 #[test]
 fn a_cone_is_about_one_packet_in_flight() {
-    // Both programs can give both histories, but only the forged one gives them together.
+    // Both programs can give both histories, but only the forged one gives them together. Each
+    // keeps its chance, so nothing else is wrong with the cone.
     let walk = |last: &str| format!("f<-0; (f=0; (f<-1 + skip); dup)*; f=1; ({last})");
     let certificate = honest(&walk("skip + f<-2"), &walk("f<-2 + skip"), Scope::default());
     rejects(
         &certificate,
-        [("/statement/left", tree(&walk("skip & f<-2")))],
+        [("/statement/left", tree(&walk("(skip & f<-2) + drop")))],
         "two packets can be in flight",
     );
+}
+
+#[test]
+fn a_state_with_an_output_is_not_dead() {
+    let walk = |keep| format!("(f<-0 +[{keep}] drop); (while f=0 do ((f<-1 + skip); dup))");
+    let certificate = honest(&walk("1/3"), &walk("1/2"), Scope::default());
+    let at = |rest: &str| below(&format!("reason/cone/{rest}"));
+    // The lower start would then need no mix, whatever the upper program.
+    rejects(
+        &certificate,
+        [(&at("states/1/rank"), json!(null)), (&at("starts/0"), json!([]))],
+        "dead state leads to a live one",
+    );
+    let mut states = listed(&certificate, "states").to_vec();
+    states.push(json!({"state": [1, [{"f": 7}]], "rank": null, "reach": []}));
+    rejects(&certificate, [(&at("states"), json!(states))], "dead state leads to a live one");
 }
