@@ -69,7 +69,7 @@ fn remarks(means: &[Mean], question: &Question, context: &Context) -> Result<()>
             }
             context.remark("note", format_args!("the limit{of} was not computed: {reason}"));
         }
-        if !mean.query.is_monotone() && !mean.approximants.is_empty() {
+        if !mean.query.is_monotone() {
             let note =
                 "is not monotone, so its approximants need not rise or converge to the limit";
             context.remark("note", format_args!("the query `{}` {note}", mean.query));

@@ -161,7 +161,7 @@ fn a_long_program_is_printed_in_short_lines_that_parse_back_to_it() {
     let printed = written.check(&[]).out;
     assert!(printed.lines().all(|line| line.len() <= 100), "{printed}");
     let file = printed.split_once("\nwhere\n").unwrap().1.to_owned() + "P1";
-    assert_eq!(file.matches("pt<-0; dup").count(), 12, "one arrival for each switch:\n{file}");
+    assert_eq!(file.matches("sw=ATLAM5; (dst=").count(), 1, "the routing is used twice:\n{file}");
     let confirmed = pnk(&["check", written.0.to_str().unwrap(), "--against", "-"], file);
     assert_eq!(confirmed.status, 0, "{}{}", confirmed.out, confirmed.err);
 }

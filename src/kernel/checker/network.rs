@@ -153,9 +153,9 @@ impl NetworkFigures {
         stage.max_load = Some(stage.links.iter().map(|l| l.load.clone()).max().unwrap_or_default());
         if !stage.throughput.is_zero() {
             stage.mean_hops = Some(&all.reduced() / &stage.throughput);
-            let time = |(l, t): (&Link, &Traffic)| Some(l.delay.as_ref()? * &t.load);
-            let times: Option<Vec<_>> = links.iter().zip(&stage.links).map(time).collect();
-            let total = times.and_then(|times| times.into_iter().reduce(|sum, time| sum + time));
+            let delay = |(l, t): (&Link, &Traffic)| Some(l.delay.as_ref()? * &t.load);
+            let times: Option<Vec<_>> = links.iter().zip(&stage.links).map(delay).collect();
+            let total = times.and_then(|times| times.into_iter().reduce(|sum, term| sum + term));
             stage.mean_latency = total.map(|total| total / (&self.demand * &stage.throughput));
         }
         Ok(())
