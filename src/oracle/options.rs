@@ -17,7 +17,7 @@ pub struct Options {
     pub fragment: Fragment,
     /// How far each probability may be from the exact one; the default is 0.
     pub tolerance: Rational,
-    /// Whether [`Answer::Unsupported`] is a failure; the default is no.
+    /// Whether [`Answer::Unsupported`](super::Answer::Unsupported) is a failure; the default is no.
     pub strict: bool,
 }
 
