@@ -21,15 +21,17 @@ type Inner<'a> = Option<(&'a [LoopProof], Option<u32>)>;
 impl Expectations {
     /// Pays for asking everything of `packets` packets.
     fn pay(&self, packets: usize, budget: &Budget) -> Result<()> {
-        let tests = self.asked().flat_map(Query::predicates).map(|t| t.size() as usize);
-        budget.spend(packets.saturating_mul(tests.fold(self.queries.len(), usize::saturating_add)))
+        let predicates = self.asked().flat_map(Query::predicates).map(|t| t.size() as usize);
+        budget.spend(
+            packets.saturating_mul(predicates.fold(self.queries.len(), usize::saturating_add)),
+        )
     }
 
     /// Succeeds if `proof` shows that every value is right.
     pub(super) fn check(&self, proof: &Proof, budget: &Budget) -> Result<()> {
         require(!self.queries.is_empty() && !self.rows.is_empty(), "the table is empty")?;
-        let tests = self.asked().flat_map(Query::predicates).all(Program::is_predicate);
-        require(tests, "a query tests what is not a predicate")?;
+        let predicates = self.asked().flat_map(Query::predicates).all(Program::is_predicate);
+        require(predicates, "a query tests what is not a predicate")?;
         let found = match proof {
             Proof::Walk(states) => self.count(&self.rows, states, None, budget),
             Proof::Nested { states, loops } => {
