@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::kernel::{Basis, Budget, Error, Program, Result};
+use crate::kernel::{Basis, Budget, Error, ErrorKind, Program, Result};
 
 /// Bounds past which input is refused, so that nothing hangs or fills the memory.
 #[derive(Clone)]
@@ -119,6 +119,13 @@ impl Limits {
             true => Ok(()),
             false => Err(Error::limit("states", self.states, what)),
         }
+    }
+}
+
+impl Error {
+    /// Whether the question was well formed, and only too much for the method or the limits.
+    pub(crate) fn is_refusal(&self) -> bool {
+        matches!(self.kind(), ErrorKind::Limit(_) | ErrorKind::Unbounded)
     }
 }
 

@@ -2,7 +2,7 @@
 //! a failure. `quickcheck`'s own runner does neither of the first two, and returns only text.
 
 use crate::arbitrary::{Arbitrary, Gen};
-use crate::kernel::{ErrorKind, Result};
+use crate::kernel::Result;
 
 /// What one case showed.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -47,7 +47,7 @@ pub(crate) fn run<T: Arbitrary>(
     mut test: impl FnMut(&T) -> Result<Case>,
 ) -> Run<T> {
     let mut test = |case: &T| match test(case) {
-        Err(error) if matches!(error.kind(), ErrorKind::Limit(_) | ErrorKind::Unbounded) => None,
+        Err(error) if error.is_refusal() => None,
         Err(error) => Some(Case::Fails(error.to_string())),
         Ok(verdict) => Some(verdict),
     };

@@ -144,7 +144,7 @@ impl Engine {
             pairs.push(at(Some(n)).map_err(|e: Error| e.at(format!("approximant {n}")))?);
         }
         pairs.push(match at(None) {
-            Err(error) if matches!(error.kind(), ErrorKind::Limit(_) | ErrorKind::Unbounded) => {
+            Err(error) if error.is_refusal() => {
                 (Limit::Unknown(error.clone()), Limit::Unknown(error))
             }
             pair => pair?,

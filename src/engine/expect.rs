@@ -5,7 +5,7 @@ use dashu_ratio::RBig;
 use super::census::{CensusOptions, Counts};
 use super::eval::Evaluator;
 use super::number::{export, import};
-use super::race::{Method, is_refusal};
+use super::race::Method;
 use super::symbolic::{self, Mode, Sight};
 use super::ways::Way;
 use super::{Engine, Query, Weight};
@@ -106,7 +106,7 @@ impl Engine {
                  of one history; the approximants (-n N), and the limit for short histories \
                  (--max-len L), are exact all the same",
             )),
-            Err(error) if is_refusal(&error) => Limit::Unknown(error),
+            Err(error) if error.is_refusal() => Limit::Unknown(error),
             Err(error) => return Err(error),
         };
         Ok(Expectation { approximants, limit })

@@ -31,7 +31,7 @@ impl Engine {
                     Err(error) if error.kind() == ErrorKind::Limit("work") && may_have_more => {
                         continue;
                     }
-                    Err(error) if is_refusal(&error) => refusals[method] = Some(error),
+                    Err(error) if error.is_refusal() => refusals[method] = Some(error),
                     ended => return ended,
                 }
                 running.retain(|other| *other != method);
@@ -42,15 +42,10 @@ impl Engine {
     }
 }
 
-/// Whether the question was well formed, and only too much for one method.
-pub(super) fn is_refusal(error: &Error) -> bool {
-    matches!(error.kind(), ErrorKind::Limit(_) | ErrorKind::Unbounded)
-}
-
 /// `result`, with none for a refusal.
 pub(super) fn unless_refused<T>(result: Result<T>) -> Result<Option<T>> {
     match result {
-        Err(error) if is_refusal(&error) => Ok(None),
+        Err(error) if error.is_refusal() => Ok(None),
         result => result.map(Some),
     }
 }

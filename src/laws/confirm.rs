@@ -111,7 +111,7 @@ pub(super) fn compare(p: &Program, q: &Program) -> Result<Comparison> {
         |found: Comparison| ENGINE.check(&ENGINE.certify_comparison(&found)?).map(|_| found);
     let decided = if p.grows() || q.grows() { ENGINE.compare_if_decided(p, q)? } else { None };
     match decided.map(confirm) {
-        Some(Err(error)) if matches!(error.kind(), ErrorKind::Limit(_) | ErrorKind::Unbounded) => {}
+        Some(Err(error)) if error.is_refusal() => {}
         Some(confirmed) => return confirmed,
         None => {}
     }

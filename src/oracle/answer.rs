@@ -7,7 +7,7 @@ use serde_json::json;
 use serde_json::value::RawValue;
 
 use crate::engine::{Comparison, Order, Transform};
-use crate::kernel::{Dist, Error, ErrorKind, HistorySet, OpenSet, Rational, Relation, Result};
+use crate::kernel::{Dist, Error, HistorySet, OpenSet, Rational, Relation, Result};
 use crate::syntax::{parse_json, parse_number};
 use crate::{Limits, Source};
 
@@ -182,9 +182,7 @@ impl<T: Into<Self>> From<Result<T>> for Answer {
     fn from(result: Result<T>) -> Self {
         match result {
             Ok(answer) => answer.into(),
-            Err(e) if matches!(e.kind(), ErrorKind::Limit(_) | ErrorKind::Unbounded) => {
-                Self::Unsupported(e.to_string())
-            }
+            Err(e) if e.is_refusal() => Self::Unsupported(e.to_string()),
             Err(e) => Self::Error(e.to_string()),
         }
     }

@@ -79,7 +79,7 @@ impl Iterator for Cases {
 /// `None` in place of an error that says only that the work is too much.
 pub(super) fn unless_too_large<T>(result: Result<T>) -> Result<Option<T>> {
     match result {
-        Err(e) if matches!(e.kind(), ErrorKind::Limit(_) | ErrorKind::Unbounded) => Ok(None),
+        Err(e) if e.is_refusal() => Ok(None),
         other => other.map(Some),
     }
 }

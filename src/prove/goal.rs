@@ -4,13 +4,12 @@ use super::Settings;
 use super::instance::Instance;
 use super::leaf;
 use super::report::Counterexample;
-use super::search::{Fact, Search, is_limit, out_of_goals};
+use super::search::{Fact, Search, out_of_goals};
 use super::trial::{self, Tally, Tested, Trial};
 use crate::Engine;
 use crate::engine::Comparison;
 use crate::kernel::{
-    Claim, Deduction, Error, ErrorKind, Finding, Justification, Kind, Law, Program, Result, Scope,
-    Step,
+    Claim, Deduction, Error, ErrorKind, Finding, Justification, Law, Program, Result, Scope, Step,
 };
 
 /// What the kernel has accepted of a theorem, and why.
@@ -67,7 +66,7 @@ impl Settled {
 /// The value of an attempt, unless it met a limit, which is then put in `note`.
 fn within<T>(attempt: Result<T>, note: &mut Option<Error>) -> Result<Option<T>> {
     match attempt {
-        Err(error) if is_limit(&error) => {
+        Err(error) if error.is_refusal() => {
             *note = Some(error);
             Ok(None)
         }
@@ -217,7 +216,7 @@ impl<'a> Prover<'a> {
         };
         let engine = self.engine;
         let reason = match trial::refutation(self.fresh(), engine, law, instance, comparison) {
-            Err(error) if is_limit(&error) => None,
+            Err(error) if error.is_refusal() => None,
             reason => Some(reason?),
         };
         let counterexample =
@@ -244,8 +243,5 @@ impl<'a> Goal<'a> {
 
 /// Whether a `dup` stands under a star. Only then can a comparison end undecided.
 fn may_be_undecided(programs: &[Program; 2]) -> bool {
-    let mut grows = false;
-    let both = Program::par(programs.clone());
-    both.visit(|p| grows |= matches!(p.kind(), Kind::Star(body) if body.has_dup()));
-    grows
+    programs.iter().any(Program::grows)
 }

@@ -36,7 +36,7 @@ use crate::syntax::theorem::{Argued, LIBRARY, Relates, Stated, TheoremItem};
 use crate::syntax::{Definitions, Parsed, parse_source};
 use crate::{Engine, Source, algebra};
 use goal::{Accepted, Goal, Prover, Settled};
-use search::{Fact, is_limit};
+use search::Fact;
 use written::{Follower, Lemma, assume};
 
 pub use report::{Cause, Counterexample, Gap, Outcome, Report, Verdict};
@@ -150,7 +150,7 @@ fn settle(
     };
     settled.or_else(|error| match error.kind() {
         ErrorKind::Cancelled => Err(error),
-        _ if is_limit(&error) => Ok((Outcome::undecided(theorem, Some(&error)), None)),
+        _ if error.is_refusal() => Ok((Outcome::undecided(theorem, Some(&error)), None)),
         _ => Err(theorem.place.error(&error, None)),
     })
 }

@@ -4,7 +4,6 @@ use serde::Serialize;
 
 use super::instance::{Instance, Mentioned};
 use super::leaf;
-use super::search::is_limit;
 use crate::arbitrary::Gen;
 use crate::engine::{Comparison, Witness};
 use crate::kernel::{
@@ -74,7 +73,7 @@ impl<'a> Trial<'a> {
             if fault.is_some() {
                 return Ok(Case::Trivial);
             }
-            self.test(instance, &mut tally).inspect_err(|error| match is_limit(error) {
+            self.test(instance, &mut tally).inspect_err(|error| match error.is_refusal() {
                 true => too_large = error.clone(),
                 false => fault = Some(error.clone()),
             })

@@ -10,7 +10,7 @@ use crate::limits::recurse;
 
 /// How tightly a construct binds.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Level {
+pub(super) enum Level {
     Par,
     Choice,
     Seq,

@@ -212,10 +212,5 @@ fn no_rule() -> Error {
 
 /// Says of a refusal that it was the proof, not the answer, that met a limit.
 pub(crate) fn too_large(error: Error) -> Error {
-    match error.kind() {
-        ErrorKind::Limit(_) | ErrorKind::Unbounded => {
-            error.at("the answer is too large to certify")
-        }
-        _ => error,
-    }
+    if error.is_refusal() { error.at("the answer is too large to certify") } else { error }
 }

@@ -24,7 +24,7 @@ mod witness;
 pub use task::Witness;
 
 use super::Engine;
-use super::race::{Method, is_refusal, unless_refused};
+use super::race::{Method, unless_refused};
 use super::symbolic::Mode;
 use super::ways::is_wide;
 use crate::kernel::{Error, Field, Program, Relation, Result, Scope};
@@ -94,7 +94,7 @@ impl Comparison {
 /// The refusal that ended some work, if one did. Any other error is passed on.
 fn refused(ended: Result<()>) -> Result<Option<Error>> {
     match ended {
-        Err(error) if !is_refusal(&error) => Err(error),
+        Err(error) if !error.is_refusal() => Err(error),
         ended => Ok(ended.err()),
     }
 }

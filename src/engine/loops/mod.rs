@@ -17,7 +17,6 @@ use dashu_ratio::RBig;
 pub(crate) use certify::monitored_field;
 
 use super::number::{export, import};
-use super::race::is_refusal;
 use super::{Engine, Limit, Query};
 use crate::kernel::{Error, Field, History, HistorySet, Packet, Program};
 use crate::kernel::{Rational, Result, Semantics, Value};
@@ -205,7 +204,7 @@ impl Engine {
             suits.map(|suits: bool| suits.then_some(()))
         });
         let refusal = match ended {
-            Err(error) if !is_refusal(&error) => return Err(error),
+            Err(error) if !error.is_refusal() => return Err(error),
             ended => ended.err(),
         };
         Ok(most.into_inner().into_iter().map(Ok).chain(refusal.map(Err).into_iter().cycle()))

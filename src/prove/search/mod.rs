@@ -193,7 +193,7 @@ impl<'a> Search<'a> {
         let [Some(lower), Some(upper)] = goal.map(Term::to_program) else { return Ok(None) };
         self.count(COST)?;
         match leaf::holding(d, self.engine, &[lower, upper]) {
-            Err(error) if is_limit(&error) => Ok(None),
+            Err(error) if error.is_refusal() => Ok(None),
             steps => Ok(steps?[0]),
         }
     }
@@ -218,11 +218,6 @@ fn is_closed(goal: Goal) -> bool {
 /// The end of a search that has tried its goals, or done the work that they are allowed.
 pub(super) fn out_of_goals(most: usize) -> Error {
     Error::new(ErrorKind::Limit("goals"), format!("the search has used up its {most} goals"))
-}
-
-/// Whether `error` says only that something was too large.
-pub(super) fn is_limit(error: &Error) -> bool {
-    matches!(error.kind(), ErrorKind::Limit(_) | ErrorKind::Unbounded)
 }
 
 /// The first step that `attempt` finds for one of `options`.

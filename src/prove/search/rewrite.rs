@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::form::{Row, TERM_COST, spread};
 use super::pattern::{Bindings, Context, Matcher, sites};
-use super::{Fact, Found, Goal, Reach, Search, first, is_limit};
+use super::{Fact, Found, Goal, Reach, Search, first};
 use crate::algebra::{below_plain, chain, monotone};
 use crate::kernel::{Budget, Deduction, Replacement, Result, Rule, Shape, Sort, Step};
 use crate::kernel::{Substitution, Term};
@@ -80,7 +80,7 @@ impl Search<'_> {
             return Ok(None);
         }
         match spread(term, &Budget::new(4 * MOST_NODES * TERM_COST as u64, 0, 0)) {
-            Err(error) if is_limit(&error) => Ok(None),
+            Err(error) if error.is_refusal() => Ok(None),
             wide => Ok(Some(self.tidy(d, &wide?)?).filter(|wide| wide != term)),
         }
     }

@@ -5,16 +5,7 @@ use std::fmt::{self, Display, Formatter, Write};
 
 use crate::kernel::{Chance, Claim, Operand, Replacement, Shape, Term};
 use crate::limits::recurse;
-
-/// How tightly a construct binds.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Level {
-    Par,
-    Choice,
-    Seq,
-    Not,
-    Atom,
-}
+use crate::syntax::print::Level;
 
 /// Writes `term` where nothing looser than `context` may stand.
 fn print(term: &Term, context: Level, f: &mut Formatter) -> fmt::Result {
