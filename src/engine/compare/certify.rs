@@ -68,20 +68,20 @@ impl Engine {
                 None if claim.programs[0] == claim.programs[1] && left.size() > 64 => Ok(None),
                 None => self.argument(claim),
             };
-            match unless_refused(argument.clone())?.flatten() {
-                Some(argument) => arguments[lower] = Some(Box::new(argument)),
-                None => {
-                    let name = ["below", "above"][lower];
-                    let theorem =
-                        witness.is_none().then(|| self.derive(claim.programs, name)).transpose()?;
-                    let no_rule =
-                        || Error::new(ErrorKind::Unbounded, "no rule of the kernel reaches it");
-                    theorems.push(
-                        theorem.flatten().ok_or_else(|| argument.err().unwrap_or_else(no_rule))?,
-                    );
-                    known[lower] = None;
+            let refusal = match argument {
+                Ok(Some(argument)) => {
+                    arguments[lower] = Some(Box::new(argument));
+                    continue;
                 }
-            }
+                Ok(None) => Error::new(ErrorKind::Unbounded, "no rule of the kernel reaches it"),
+                Err(error) if error.is_refusal() => error,
+                Err(error) => return Err(error),
+            };
+            let name = ["below", "above"][lower];
+            let theorem =
+                witness.is_none().then(|| self.derive(claim.programs, name)).transpose()?;
+            theorems.push(theorem.flatten().ok_or(refusal)?);
+            known[lower] = None;
         }
         let statement = match known {
             [Some(_), Some(_)] if modulo.is_empty() => whole,
@@ -153,8 +153,8 @@ impl Engine {
         open: &OpenSet,
     ) -> Result<Rational> {
         let (cut, budget) = (Cut::toward(open, &[]), &self.limits.budget());
-        let loops = self.loop_proofs(&[(p, input.clone())], cut.clone())?;
-        let law = with_stack(p.depth(), || Checker::reading(&loops, cut, budget).run(p, input))?;
+        let run = |checker: &mut Checker<'_>| with_stack(2 * p.depth(), || checker.run(p, input));
+        let (law, _) = self.with_chains(&cut, budget, run)?;
         Ok(law.mass(|a| open.contains(a)))
     }
 
