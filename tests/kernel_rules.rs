@@ -122,11 +122,11 @@ fn rules() -> Vec<String> {
         "compare/argument",
         "expectations",
         "logic/mod",
-        "logic/rule",
         "logic/store",
-        "logic/table",
         "mod",
         "parts",
+        "steps",
+        "table",
         "wire",
     ];
     let checker = Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/src/kernel/checker"));

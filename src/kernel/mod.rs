@@ -20,19 +20,21 @@ mod measure;
 
 pub use budget::Budget;
 pub use checker::automaton::State;
-pub use checker::certificate::{Certificate, Proof, Statement};
+pub use checker::certificate::{
+    Certificate, Derivation, Finding, Justification, Named, Proof, Statement,
+};
 pub use checker::compare::argument::{Argument, Cone, ConeState, Generator, Reason, Sparse, Split};
 pub use checker::expectations::{Amount, Expectations, Expected};
 pub use checker::law::View;
 pub use checker::logic::deduction::Deduction;
-pub use checker::logic::rule::{Rule, Sequent, Step};
-pub use checker::logic::theory::{Claim, Derivation, Finding, Justification, Law, Named};
 pub use checker::network::{Link, NetworkFigures, Stage, Traffic};
 pub use checker::parts::{
     Chain, Count, Evidence, Hop, LoopProof, Relation, Scope, Settled, Tables, Transient, WalkState,
 };
+pub use checker::steps::{Rule, Sequent, Step};
 pub use checker::theorem::{Theorem, check};
 pub use error::{Error, ErrorKind, Result};
+pub use language::claim::{Claim, Law};
 pub use language::program::{Kind, Program};
 pub use language::query::{Query, Sign, Weight};
 pub use language::semantics::{Monad, Semantics, denote};

@@ -1,10 +1,10 @@
 //! Programs as text that parses back to the same tree.
 
+use std::collections::BTreeMap;
 use std::fmt::{self, Write};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Definitions;
 use crate::kernel::{Dist, Kind, Program};
 use crate::limits::recurse;
 
@@ -108,7 +108,7 @@ pub(crate) fn print_file(definitions: &[(&str, &Program)], program: &Program) ->
 }
 
 /// A file in the core language for `program`, with a `let` for each of `names` that it uses.
-pub fn print_expanded(program: &Program, names: &Definitions) -> String {
+pub fn print_expanded(program: &Program, names: &BTreeMap<String, Program>) -> String {
     let mut unnamed = FxHashSet::default();
     program.visit(|p| _ = unnamed.insert(p.address()));
     let used = names.iter().filter(|(_, p)| p.size() > 1 && unnamed.remove(&p.address()));

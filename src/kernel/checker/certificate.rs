@@ -4,11 +4,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::law::Chains;
-use crate::kernel::{Argument, Derivation, Dist, Error, Evidence, Expectations, Field, Fraction};
-use crate::kernel::{
-    History, HistorySet, LoopProof, Move, Named, NetworkFigures, OpenSet, Program,
-};
-use crate::kernel::{Relation, Result, Scope, Tables, View, WalkState};
+use crate::kernel::{Argument, Dist, Error, Evidence, Expectations, Field, Fraction, History};
+use crate::kernel::{HistorySet, Law, LoopProof, Move, NetworkFigures, OpenSet, Program, Relation};
+use crate::kernel::{Result, Rule, Scope, Step, Substitution, Tables, View, WalkState};
 
 /// A statement and its proof.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -184,5 +182,78 @@ impl Proof {
             Self::Bounded { max_len, loops } => Ok((loops, Some(*max_len))),
             _ => Err(Error::rejected("this kind of proof does not fit the statement")),
         }
+    }
+}
+
+/// What is said of one theorem of a file.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Finding {
+    /// The law is true.
+    Proved(Law),
+    /// The law is false.
+    Refuted(Law),
+    /// A statement about single programs, such as a per-packet comparison or an expectation.
+    Fact(Box<Statement>),
+}
+
+/// A finding, with the name of its theorem.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Named {
+    /// Letters, digits and `_'.` only.
+    pub name: String,
+    /// What is said.
+    pub finding: Finding,
+}
+
+impl Named {
+    /// `finding`, under `name`.
+    pub fn new(name: impl Into<String>, finding: Finding) -> Self {
+        Self { name: name.into(), finding }
+    }
+}
+
+/// The reason for a [`Finding`].
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+#[non_exhaustive]
+pub enum Justification {
+    /// For a true law: a step for each inequality of its conclusion, in order, that assumes no more
+    /// than its hypotheses.
+    Steps(Vec<Step>),
+    /// For a false law.
+    Counterexample {
+        /// An instance, in which each argument has the sort of its variable.
+        instance: Substitution,
+        /// Steps that assume nothing, and conclude all the instance's hypotheses between them.
+        hypotheses: Vec<Step>,
+        /// The place of a comparison in which the instance's conclusion fails.
+        fact: usize,
+    },
+    /// For a fact: its place.
+    Fact(usize),
+}
+
+/// The proof of a file's theorems. A lemma is a step, however many theorems use it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Derivation {
+    /// The certificates that steps and reasons cite.
+    pub facts: Vec<Certificate>,
+    /// Each cites only those before it.
+    #[serde(with = "super::table")]
+    pub steps: Vec<Rule>,
+    /// One for each theorem, in order.
+    pub reasons: Vec<Justification>,
+}
+
+impl Derivation {
+    /// The derivation with these parts.
+    pub fn new(facts: Vec<Certificate>, steps: Vec<Rule>, reasons: Vec<Justification>) -> Self {
+        Self { facts, steps, reasons }
     }
 }

@@ -4,8 +4,11 @@
 //! |---|---|
 //! | `certificate` | what can be stated, and the shape of its proof |
 //! | `parts` | the parts of those that several rules read |
+//! | `steps` | the steps of a proof about all programs, and what each concludes |
 //! | `theorem` | `check`, the only source of a `Theorem` |
+//! | `fact` | which rule checks which statement about single programs |
 //! | `wire` | the `serde` forms, which validate what they read |
+//! | `table` | the same for terms and steps, in which shared subterms stay shared |
 //! | `visits` | the rule for a finite Markov chain |
 //! | `iteration` | the rule for the limit of a star |
 //! | `cut`, `guards` | what an evaluation may leave out |
@@ -28,6 +31,7 @@ pub(super) mod compare;
 pub(super) mod cut;
 mod expect;
 pub(super) mod expectations;
+mod fact;
 mod guards;
 pub(super) mod iteration;
 pub(super) mod law;
@@ -35,6 +39,8 @@ pub(super) mod logic;
 pub(super) mod network;
 pub(super) mod parts;
 pub(super) mod possible;
+pub(super) mod steps;
+mod table;
 pub(super) mod theorem;
 mod visits;
 pub(super) mod walk;

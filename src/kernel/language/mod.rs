@@ -7,7 +7,9 @@
 //! | `query` | random variables on the output (§8) |
 //! | `variable`, `term` | programs with variables, of which theorems speak |
 //! | `quote`, `substitution` | programs as terms, and the instances of a term |
+//! | `claim` | what a theorem claims of all its instances |
 
+pub(super) mod claim;
 pub(super) mod program;
 pub(super) mod query;
 pub(super) mod quote;

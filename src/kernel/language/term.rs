@@ -170,6 +170,14 @@ impl Term {
         found
     }
 
+    /// Refuses a term that is too deep to recurse through.
+    pub(in crate::kernel) fn require_shallow(&self) -> Result<()> {
+        match self.depth() <= Self::MAX_DEPTH {
+            true => Ok(()),
+            false => Err(Error::input(format!("a term nests more than {} deep", Self::MAX_DEPTH))),
+        }
+    }
+
     /// The same for clones, and different for any other term that is alive.
     pub(crate) fn address(&self) -> usize {
         Arc::as_ptr(&self.0).addr()

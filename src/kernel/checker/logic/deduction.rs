@@ -5,10 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::coupling::{Resolver, Sum};
 use super::{kleene, store::Store};
+use crate::kernel::checker::fact;
 use crate::kernel::error::require;
 use crate::kernel::language::substitution::Instantiation;
 use crate::kernel::{Budget, Certificate, Error, Relation, Result, Rule, Scope, Sequent, Shape};
-use crate::kernel::{Chance, Sort, Statement, Step, Substitution, Term, Variable, check};
+use crate::kernel::{Chance, Sort, Statement, Step, Substitution, Term, Variable};
 
 /// The lower and the upper side of an inequality.
 pub(super) type Sides = (Term, Term);
@@ -61,7 +62,8 @@ impl<'a> Deduction<'a> {
         let nests =
             matches!(certificate.statement, Statement::Theory { .. } | Statement::All { .. });
         require(!nests, "a fact is one statement, and not a theory or a list")?;
-        let verdicts = self.verdicts_of(check(&certificate, self.budget())?.statement())?;
+        fact::judge(&certificate, |said, proof| fact::establish(said, proof, self.budget()))?;
+        let verdicts = self.verdicts_of(&certificate.statement)?;
         self.verdicts.push(verdicts);
         self.facts.push(certificate);
         Ok(self.facts.len() - 1)

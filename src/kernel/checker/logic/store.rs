@@ -18,7 +18,7 @@ pub(super) struct Store {
 impl Store {
     /// The store's copy of `term`. Only the subterms that it has not seen take work.
     pub fn share(&mut self, term: &Term, budget: &Budget) -> Result<Term> {
-        require_shallow(term)?;
+        term.require_shallow()?;
         term.fold(&mut self.known, |old, shape| {
             budget.spend(TERM_COST)?;
             if let Shape::Choice(r, ..) = &shape {
@@ -32,14 +32,6 @@ impl Store {
             self.seen.push(old.clone());
             Ok(copy)
         })
-    }
-}
-
-/// Refuses a term that is too deep to recurse through.
-pub(super) fn require_shallow(term: &Term) -> Result<()> {
-    match term.depth() <= Term::MAX_DEPTH {
-        true => Ok(()),
-        false => Err(Error::input(format!("a term nests more than {} deep", Term::MAX_DEPTH))),
     }
 }
 

@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 
-use super::store::require_shallow;
 use crate::kernel::{Error, Result, Rule, Shape, Term};
 
 type Row = Shape<usize>;
@@ -33,7 +32,7 @@ fn read(rows: &[Row]) -> Result<Vec<Term>> {
     let mut terms = Vec::new();
     for row in rows {
         let term = Term::new(row.try_map(|place| lookup(&terms, *place))?)?;
-        require_shallow(&term)?;
+        term.require_shallow()?;
         terms.push(term);
     }
     Ok(terms)
