@@ -9,7 +9,7 @@ use std::fmt::Write;
 use crate::Limits;
 use crate::engine::symbols::{Interner, intern};
 use crate::flow::{Chart, DROPPED, Label, OUTPUT, Step};
-use crate::kernel::{Budget, Error, Field, Kind, Packet, Prob, Program, Result, Value};
+use crate::kernel::{Budget, Error, Field, HistorySet, Kind, Packet, Prob, Program, Result, Value};
 use crate::limits::recurse;
 use crate::tree::mentions;
 
@@ -46,6 +46,14 @@ pub fn prism(program: &Program, input: &Packet, limits: &Limits) -> Result<Strin
         next += 1;
     }
     Ok(model.text(&values, input, start))
+}
+
+/// The one packet of `input`, which is all that [`prism`] can start from.
+pub fn start(input: &HistorySet) -> Result<&Packet> {
+    let only = input.iter().next().filter(|history| input.len() == 1 && history.len() == 1);
+    only.map(|history| history.head()).ok_or_else(|| {
+        Error::input("the input of a PRISM model is one packet, such as `sw=1,dst=h3`")
+    })
 }
 
 /// What stands in the model for each field and value.

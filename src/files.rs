@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -48,6 +48,23 @@ impl Source {
             return Err(Error::limit("file_bytes", limits.file_bytes, "bytes").at(name));
         }
         Self::unpack(name, &bytes, limits)
+    }
+
+    /// The files of a folder that are not hidden, in the order of their names, in which `tm9` comes
+    /// before `tm10`. Any other path stands for itself.
+    pub fn files_in(path: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
+        let path = path.as_ref();
+        if !path.is_dir() {
+            return Ok(vec![path.into()]);
+        }
+        let listing = path.read_dir().and_then(|entries| entries.map(|e| Ok(e?.path())).collect());
+        let mut files: Vec<PathBuf> = listing
+            .map_err(|cause| Error::input(format!("cannot read {}: {cause}", path.display())))?;
+        files.retain(|file| {
+            !file.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+        });
+        files.sort_by_cached_key(|file| padded(&file.to_string_lossy()));
+        Ok(files)
     }
 
     /// Decodes UTF-8, UTF-16, the encoding that an XML header or a DOT `charset` declares, or else a
@@ -173,6 +190,17 @@ fn charset(bytes: &[u8]) -> Option<&'static Encoding> {
             label => Encoding::for_label(label.as_bytes()).filter(|e| e.output_encoding() != UTF_8),
         }
     })
+}
+
+/// A name with zeros before each of its numbers.
+fn padded(name: &str) -> String {
+    let chars: Vec<char> = name.chars().collect();
+    let runs =
+        chars.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).map(String::from_iter);
+    runs.map(|run| {
+        if run.starts_with(|c: char| c.is_ascii_digit()) { format!("{run:0>24}") } else { run }
+    })
+    .collect()
 }
 
 #[cfg(test)]

@@ -19,6 +19,7 @@ mod counter;
 mod estimate;
 mod law;
 mod mean;
+mod study;
 mod sweep;
 mod warnings;
 
@@ -27,6 +28,7 @@ pub(crate) use estimate::float;
 pub use estimate::{Confidence, Estimate, Sample};
 pub use law::Law;
 pub use mean::Mean;
+pub use study::{Findings, Point, Study};
 pub use sweep::Sweep;
 
 use crate::Engine;

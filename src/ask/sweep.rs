@@ -18,6 +18,23 @@ impl Sweep {
     /// The most combinations of values.
     pub const MOST: usize = 10_000;
 
+    /// The constant `name` with these values, each a number or a name.
+    pub fn new(
+        name: &str,
+        values: impl IntoIterator<Item = impl AsRef<str>>,
+        limits: &Limits,
+    ) -> Result<Self> {
+        let value = |text: &str| match Field::new(text) {
+            Ok(name) => Ok(name.to_string()),
+            Err(_) => parse_number(text, limits).map(|r| r.to_string()),
+        };
+        let values = values.into_iter().map(|text| value(text.as_ref().trim()));
+        match values.collect::<Result<Vec<_>>>()? {
+            values if values.is_empty() => Err(Error::input(format!("`{name:.40}` has no values"))),
+            values => Ok(Self { name: Field::new(name.trim())?.to_string(), values }),
+        }
+    }
+
     /// Reads `k=1..4`, `loss=0..1/2:1/10` with its step, or `loss=1/8,1/4` and `scheme=a,b`.
     pub fn parse(text: &str, limits: &Limits) -> Result<Self> {
         let malformed = || {
@@ -27,20 +44,12 @@ impl Sweep {
         };
         let (name, written) = text.split_once('=').ok_or_else(malformed)?;
         let number = |text: &str| parse_number(text.trim(), limits);
-        let values = match written.split_once("..") {
-            Some((first, rest)) => {
-                let (last, step) = rest.split_once(':').unwrap_or((rest, "1"));
-                range(number(first)?, &number(last)?, &number(step)?)
-                    .map_err(|e| e.at(format!("`{text:.40}`")))?
-            }
-            None => {
-                let value = |text: &str| match Field::new(text.trim()) {
-                    Ok(name) => Ok(name.to_string()),
-                    Err(_) => number(text).map(|r| r.to_string()),
-                };
-                written.split(',').map(value).collect::<Result<_>>()?
-            }
+        let Some((first, rest)) = written.split_once("..") else {
+            return Self::new(name, written.split(','), limits);
         };
+        let (last, step) = rest.split_once(':').unwrap_or((rest, "1"));
+        let values = range(number(first)?, &number(last)?, &number(step)?);
+        let values = values.map_err(|e| e.at(format!("`{text:.40}`")))?;
         Ok(Self { name: Field::new(name.trim())?.to_string(), values })
     }
 

@@ -4,8 +4,8 @@ use serde_json::json;
 
 use super::inputs::ProgramArgs;
 use super::{Context, Verdict};
-use crate::export::prism;
-use crate::kernel::{Error, Result};
+use crate::export::{prism, start};
+use crate::kernel::Result;
 use crate::syntax::print_expanded;
 
 /// Print the core program that a file expands to
@@ -52,13 +52,6 @@ pub(super) fn expand(args: ExpandArgs, context: &Context) -> Result<Verdict> {
 
 pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
     let (program, input) = (args.program.program(context)?, context.input(args.input.as_deref())?);
-    let Some(history) =
-        input.iter().next().filter(|history| input.len() == 1 && history.len() == 1)
-    else {
-        return Err(Error::input(
-            "the input of a PRISM model is one packet, such as `sw=1,dst=h3`",
-        ));
-    };
-    let model = prism(&program, history.head(), context.limits())?;
+    let model = prism(&program, start(&input)?, context.limits())?;
     context.answer(&json!({"prism": model}), || &model).map(|()| Verdict::Yes)
 }

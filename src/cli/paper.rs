@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Map, Value, json};
 
-use super::net::plots::Figure;
 use super::net::report::{Outcome, Report, Style, csv};
 use super::net::setup::{DemandArgs, load};
 use super::net::{beside, certify};
 use super::{Context, Verdict};
 use crate::kernel::{Error, Prob, Result};
+use crate::net::plot::Figure;
 use crate::net::plot::{Shading, charts, maps, matrix};
 use crate::net::{Network, Options, Scheme};
 

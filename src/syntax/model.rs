@@ -8,7 +8,7 @@ use super::lexer::Token;
 use super::names::{Definitions, Names};
 use super::parser::{Options, Parser};
 use super::theorem::TheoremItem;
-use crate::kernel::{Field, Program, Query, Result};
+use crate::kernel::{Error, Field, Program, Query, Result};
 use crate::{Limits, Source};
 
 /// What a source holds.
@@ -42,6 +42,12 @@ impl Parsed {
     /// The names in [`Options::constants`] that the source does not define.
     pub fn unknown_constants(&self) -> &[String] {
         &self.unknown_constants
+    }
+
+    /// Fails if there is one of the [`Self::unknown_constants`].
+    pub fn require_constants(&self) -> Result<()> {
+        let unknown = |name| Err(Error::input(format!("the program has no `const {name:.40}`")));
+        self.unknown_constants.first().map_or(Ok(()), unknown)
     }
 
     /// All that is in scope at the end of the source.

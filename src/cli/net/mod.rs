@@ -1,7 +1,7 @@
 //! `pnk net`.
 
 pub(super) mod certify;
-pub(super) mod plots;
+mod plots;
 pub(super) mod report;
 mod series;
 pub(super) mod setup;

@@ -2,7 +2,6 @@
 
 use serde_json::{Map, Value};
 
-use super::plots::along;
 use super::report::{Report, Rows, aligned, pruned, size};
 use super::{OutputArgs, beside};
 use crate::cli::Context;
@@ -48,7 +47,7 @@ pub(super) fn run(
         };
         let lines: Vec<_> =
             schemes.iter().enumerate().map(|(i, (name, _))| (name.as_str(), limits(i))).collect();
-        context.save(path, along(network, "matrix", &lines))?;
+        context.save(path, network.charts("matrix", &lines))?;
     }
     let style = output.style();
     let figures = || {

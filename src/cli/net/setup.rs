@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::Source;
 use crate::cli::Context;
 use crate::kernel::{Error, Prob, Result};
 use crate::net::{Backup, DecimalMark, DemandFormat, Failover, Network, Scheme, Topology};
@@ -40,28 +41,6 @@ impl DemandArgs {
         self.demands.len() > 1 || self.demands.iter().any(|path| path.is_dir())
     }
 
-    /// The demand files, with those of a folder in the order of their names.
-    fn files(&self) -> Result<Vec<PathBuf>> {
-        let mut files = Vec::new();
-        for path in &self.demands {
-            if !path.is_dir() {
-                files.push(path.clone());
-                continue;
-            }
-            let listing =
-                path.read_dir().and_then(|entries| entries.map(|e| Ok(e?.path())).collect());
-            let mut inside: Vec<PathBuf> = listing.map_err(|cause| {
-                Error::input(format!("cannot read {}: {cause}", path.display()))
-            })?;
-            inside.retain(|file| {
-                !file.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
-            });
-            inside.sort_by_cached_key(|file| counted(&file.to_string_lossy()));
-            files.append(&mut inside);
-        }
-        Ok(files)
-    }
-
     /// Gives the network one matrix.
     pub fn apply(&self, network: &mut Network, context: &Context) -> Result<()> {
         if self.are_many() {
@@ -89,22 +68,13 @@ impl DemandArgs {
                 Err(Error::input("`--row` picks one matrix of one file, and a series takes all"))
             }
             (true, None) => {
-                let sources = self.files()?.into_iter().map(|file| context.read(&file));
+                let files =
+                    self.demands.iter().map(Source::files_in).collect::<Result<Vec<_>>>()?;
+                let sources = files.iter().flatten().map(|file| context.read(file));
                 network.read_series(sources, &format, context.limits())
             }
         }
     }
-}
-
-/// A name with its numbers padded, so that `tm9` sorts before `tm10`.
-fn counted(name: &str) -> String {
-    let chars: Vec<char> = name.chars().collect();
-    let runs =
-        chars.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).map(String::from_iter);
-    runs.map(|run| {
-        if run.starts_with(|c: char| c.is_ascii_digit()) { format!("{run:0>24}") } else { run }
-    })
-    .collect()
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]

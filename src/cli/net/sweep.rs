@@ -2,7 +2,6 @@
 
 use serde_json::{Value, json};
 
-use super::plots::along;
 use super::report::{Report, Rows, Style, aligned, headings, object, pruned, summary};
 use super::{Args, Metric, OutputArgs, beside};
 use crate::cli::Context;
@@ -82,7 +81,7 @@ pub(super) fn run(
             .map(|(name, all)| (*name, all.iter().map(|s| &s.metrics).collect()));
         context.save(
             path,
-            along(network, "sets of failures, worst first", &lines.collect::<Vec<_>>()),
+            network.charts("sets of failures, worst first", &lines.collect::<Vec<_>>()),
         )?;
     }
     let style = output.style();

@@ -8,12 +8,12 @@ use plotters::style::text_anchor::HPos;
 use super::{Area, Drawn, GREY, INK, font, panels, rounded, short, title};
 
 /// What the horizontal axis counts.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(PartialEq)]
 pub(crate) enum Across {
     /// The approximants from 0, and then the limit.
     Approximants,
     /// The things of this name, from 1.
-    Numbered(&'static str),
+    Numbered(String),
 }
 
 pub(crate) struct Chart {
@@ -105,9 +105,9 @@ impl Chart {
             values.flatten().chain(self.level.iter().map(|l| &l.1)).fold(0., |a, b| b.max(a));
         let step = round_step(if highest > 1e-300 { highest / 6. } else { 0.2 });
         let steps = (highest / step - 1e-9).ceil().max(1.) as i64;
-        let (first, has_limit, across) = match self.across {
+        let (first, has_limit, across) = match &self.across {
             Across::Approximants => (0, true, "approximant n"),
-            Across::Numbered(things) => (1, false, things),
+            Across::Numbered(things) => (1, false, things.as_str()),
         };
         let last =
             first + self.series.iter().map(|s| s.values.len().max(1) - 1).max().unwrap_or(0) as i64;

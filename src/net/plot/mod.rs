@@ -2,6 +2,7 @@
 
 mod chart;
 mod curves;
+mod figures;
 mod layout;
 mod loads;
 mod map;
@@ -16,6 +17,7 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 pub(crate) use chart::{Across, Chart, Series, charts};
 pub(crate) use curves::{Curve, Curves};
+pub(crate) use figures::{Figure, TITLES};
 pub(crate) use map::{Shading, maps};
 pub(crate) use matrix::matrix;
 
@@ -46,8 +48,8 @@ fn panels(
     (width, height): (u32, u32),
     draw: impl Fn(usize, &Area<'_>) -> Drawn,
 ) -> String {
-    let columns = columns.min(count);
-    let (rows, mut svg) = (count.div_ceil(columns), String::new());
+    let columns = columns.min(count).max(1);
+    let (rows, mut svg) = (count.div_ceil(columns).max(1), String::new());
     let paint = |root: Area<'_>| {
         root.fill(&WHITE)?;
         let areas = root.split_evenly((rows, columns));
