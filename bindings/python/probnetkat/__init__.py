@@ -11,8 +11,9 @@ Ctrl-C ends it.
 from ._session import limits
 from .certificates import Certificate, Statement, check
 from .errors import Error, InputError, LimitError, Rejected, Remark, Unbounded
+from .figures import Analysis, Failures, Figures, Hazards, Matrix, Scenario, Series
 from .measures import Move, Order, Transform, order, restrict, transform
-from .networks import SCHEMES, Analysis, Figures, Network
+from .networks import SCHEMES, Network
 from .programs import Program
 from .proofs import Comparison, Report, Theorem, Witness, compare, prove
 from .questions import (
@@ -20,12 +21,15 @@ from .questions import (
     Expectation,
     Law,
     Page,
+    Sweep,
     evaluate,
     expect,
     expectation,
     explain,
     law,
+    prism,
     sample,
+    sweep,
 )
 from .values import Distribution, History, HistorySet, Packet
 
@@ -38,12 +42,15 @@ __all__ = [
     "Error",
     "Estimate",
     "Expectation",
+    "Failures",
     "Figures",
+    "Hazards",
     "History",
     "HistorySet",
     "InputError",
     "Law",
     "LimitError",
+    "Matrix",
     "Move",
     "Network",
     "Order",
@@ -53,7 +60,10 @@ __all__ = [
     "Rejected",
     "Remark",
     "Report",
+    "Scenario",
+    "Series",
     "Statement",
+    "Sweep",
     "Theorem",
     "Transform",
     "Unbounded",
@@ -67,8 +77,10 @@ __all__ = [
     "law",
     "limits",
     "order",
+    "prism",
     "prove",
     "restrict",
     "sample",
+    "sweep",
     "transform",
 ]

@@ -35,15 +35,21 @@ class Description:
     topology: Text | None
     weight: str | None
     demands: Text | None
+    series: list[Text] | None
+    hosts: Text | None
+    row: int | None
+    decimal: str | None
     unit: str | None
     capacity: str | None
     latency: bool
+    delay: str | None
     loss: str | None
     fail: list[tuple[str, str]]
     fail_directed: list[tuple[str, str]]
     fail_nodes: list[str]
     reroute: bool
     failover: str | None
+    backup: str
 
 
 @dataclass(frozen=True)

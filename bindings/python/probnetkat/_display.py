@@ -1,5 +1,6 @@
 """HTML and SVG for Jupyter. Every text is escaped here, and every colour suits a dark theme too."""
 
+import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from html import escape
@@ -36,7 +37,7 @@ def table(head: Sequence[str], rows: Iterable[Sequence[object]], count: int) -> 
     """The first of `count` rows. A number is shown as a fraction, and None as a dash."""
 
     def cell(tag: str, value: object) -> str:
-        if isinstance(value, Fraction):
+        if isinstance(value, Fraction) or (isinstance(value, float) and math.isinf(value)):
             value = shown(value)
         text = value if isinstance(value, Markup) else escape("–" if value is None else str(value))
         return f'<{tag} style="text-align: left">{text}</{tag}>'

@@ -3,11 +3,13 @@
 import csv
 import io
 import json
+import math
 from collections.abc import Hashable, Iterable, Mapping
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Protocol
 
-from ._numbers import Number, written
+from ._numbers import Number, exact, written
 from .errors import InputError
 
 
@@ -45,8 +47,14 @@ def node_link(graph: Graph) -> str:
     return f'{kind[:-1]}, "nodes": [\n{node_lines}], "links": [\n{link_lines}]}}'
 
 
+def _amount(amount: Number) -> str:
+    """A number as a fraction, which reads the same under either decimal mark."""
+    finite = isinstance(amount, float | Decimal) and math.isfinite(amount)
+    return written(exact(amount) if finite else amount)
+
+
 def demand_list(demands: Mapping[tuple[Hashable, Hashable], Number]) -> str:
     text = io.StringIO()
-    rows = [(str(a), str(b), written(amount)) for (a, b), amount in demands.items()]
+    rows = [(str(a), str(b), _amount(amount)) for (a, b), amount in demands.items()]
     csv.writer(text).writerows([("source", "destination", "amount"), *rows])
     return text.getvalue()

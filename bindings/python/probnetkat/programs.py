@@ -99,7 +99,11 @@ class Program:
 ProgramLike = Program | str | PathLike[str]
 
 
-def as_model(program: ProgramLike) -> Model:
+def as_program(program: ProgramLike) -> Program:
     if isinstance(program, Program):
-        return program._model
-    return (Program(program) if isinstance(program, str) else Program.load(program))._model
+        return program
+    return Program(program) if isinstance(program, str) else Program.load(program)
+
+
+def as_model(program: ProgramLike) -> Model:
+    return as_program(program)._model

@@ -13,19 +13,21 @@ Each function takes a program, its text, or the `pathlib.Path` of its file, and 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from html import escape
+from itertools import islice
 from os import PathLike
 from pathlib import Path
 
 from . import _display, _native
 from ._arguments import Asked
-from ._numbers import fraction, optional, shown
+from ._numbers import Number, fraction, optional, shown, written
 from ._session import answer, runner
 from .certificates import Certificate
-from .programs import ProgramLike, as_model
+from .errors import InputError
+from .programs import ProgramLike, as_model, as_program
 from .values import Distribution, Input, input_text, semantics_label
 
 
@@ -95,7 +97,7 @@ def expectation(
     return Expectation(
         f"E[{_title(data['query'], given, max_len)}]",
         [optional(row["value"]) for row in data["approximants"]],
-        math.inf if data["limit"] == "infinite" else optional(data["limit"]),
+        None if data["limit"] is None else _amount(data["limit"]),
         Certificate._of(data),
     )
 
@@ -164,6 +166,87 @@ def law(
     values = {fraction(value): fraction(p) for value, p in found["values"]}
     title = _title(query, given, max_len)
     return Law(title, values, found["up_to"], fraction(found["tail"]), Certificate._of(data))
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """The expectation of a query, for each combination of some constants."""
+
+    #: As in `E[size | f=1]`.
+    title: str
+    #: The names of the constants.
+    constants: tuple[str, ...]
+    #: The expectation for their values, each a number or a name. The last one changes fastest.
+    values: dict[tuple[Fraction | str, ...], Fraction | float]
+    #: The curves as SVG, if the values of the first constant are numbers.
+    plot: str | None = field(repr=False)
+    certificate: Certificate | None = field(repr=False)
+
+    def _repr_html_(self) -> str:
+        rows = ((*point, value) for point, value in self.values.items())
+        table = _display.table([*self.constants, self.title], rows, len(self.values))
+        return (self.plot or "") + table
+
+
+#: One more than the most points of a sweep, so that an endless iterator is refused.
+_TOO_MANY = 10_001
+
+
+def sweep(
+    program: ProgramLike,
+    over: Mapping[str, Iterable[Number] | str],
+    query: str = "nonempty",
+    input: Input = None,
+    *,
+    given: str | None = None,
+    max_len: int | None = None,
+    certify: bool = False,
+) -> Sweep:
+    """The exact expectation of `query` for each combination of the values in `over`.
+
+    `over` gives each `const` its values: in a list, or as a text such as `"0..1/2:1/10"`.
+
+    >>> sweep("const r = 0  drop +[r] skip", {"r": [0, "10%"]}).values
+    {(Fraction(0, 1),): Fraction(1, 1), (Fraction(1, 10),): Fraction(9, 10)}
+    """
+    if not over:
+        raise InputError('a sweep needs a constant and its values, such as {"loss": [0, 0.1]}')
+    model = as_program(program)
+    asked = Asked(model._model, input_text(input), given, None, max_len, certify)
+    fixed = {name: value for name, value in model._constants.items() if name not in over}
+    lists = [
+        (name, values if isinstance(values, str) else list(map(written, islice(values, _TOO_MANY))))
+        for name, values in over.items()
+    ]
+    data = answer(_native.sweep(runner(), asked, fixed, lists, query))
+    found = {
+        tuple(map(_constant, point["constants"].values())): _amount(point["values"][0])
+        for point in data["points"]
+    }
+    title = f"E[{_title(query, given, max_len)}]"
+    return Sweep(title, tuple(over), found, data["plot"], Certificate._of(data))
+
+
+def _constant(text: str) -> Fraction | str:
+    return fraction(text) if text.lstrip("-")[0].isdigit() else text
+
+
+def _amount(text: str) -> Fraction | float:
+    return math.inf if text == "infinite" else fraction(text)
+
+
+def prism(program: ProgramLike, input: Input = None) -> str:
+    """A program that never copies its packet, as a Markov chain in the language of PRISM and Storm.
+
+    In it, `P=? [F "output"]` is the probability of an output.
+
+    >>> print(prism("f<-1 +[1/3] drop"))
+    dtmc
+    ...
+      [] pc=2 -> 1/3:(f'=1)&(pc'=0) + 2/3:(pc'=1);
+    ...
+    """
+    return _native.prism(runner(), Asked(as_model(program), input_text(input)))
 
 
 @dataclass(frozen=True)

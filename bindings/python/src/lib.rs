@@ -2,6 +2,7 @@
 //! as the library's JSON, from which the modules in `probnetkat/` make their objects.
 //! `probnetkat/_native.pyi` has the same signatures.
 
+mod description;
 mod measures;
 mod networks;
 mod programs;
@@ -20,7 +21,7 @@ mod _native {
     #[pymodule_export]
     use crate::proofs::{check, prove};
     #[pymodule_export]
-    use crate::questions::{evaluate, explain, law, mean, sample};
+    use crate::questions::{evaluate, explain, law, mean, prism, sample, sweep};
     #[pymodule_export]
     use crate::work::Runner;
 }

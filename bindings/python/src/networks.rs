@@ -2,104 +2,15 @@
 
 use std::sync::Arc;
 
-use probnetkat::kernel::Prob;
-use probnetkat::net::{
-    DecimalMark, DemandFormat, Failover, Metrics, Network, Options, Scheme, Topology,
-};
-use probnetkat::syntax::{Names, parse_number};
-use probnetkat::{Error, Limits, Result};
+use probnetkat::Error;
+use probnetkat::net::{Detour, Element, Metrics, Network, Options, Scenario, Sweep};
+use probnetkat::syntax::Names;
 use pyo3::prelude::*;
 use serde_json::{Value, json};
 
+use crate::description::{Description, Routing};
 use crate::programs::Model;
-use crate::work::{Runner, Text, certified, text};
-
-/// The attributes of Python's `Description`.
-#[derive(FromPyObject)]
-pub(crate) struct Description {
-    /// A built-in network or a generator, in place of `topology`.
-    named: Option<String>,
-    topology: Option<Text>,
-    weight: Option<String>,
-    demands: Option<Text>,
-    unit: Option<String>,
-    capacity: Option<String>,
-    latency: bool,
-    loss: Option<String>,
-    fail: Vec<(String, String)>,
-    fail_directed: Vec<(String, String)>,
-    fail_nodes: Vec<String>,
-    reroute: bool,
-    failover: Option<String>,
-}
-
-impl Description {
-    fn bare(&self, limits: &Limits, notes: &mut Vec<String>) -> Result<Network> {
-        match (&self.topology, self.named.as_deref().unwrap_or_default(), self.weight.as_deref()) {
-            (Some(text), _, weight) => {
-                let source = text.read(limits)?;
-                notes.extend(source.note.clone());
-                Topology::read(&source, weight, limits).map(Network::new)
-            }
-            (None, _, Some(_)) => Err(Error::input("a built-in topology has no weights")),
-            (None, "abilene", _) => Ok(Network::abilene()),
-            (None, "4cycle", _) => Ok(Network::four_cycle()),
-            (None, generator, _) => Topology::generate(generator, limits).map(Network::new),
-        }
-    }
-
-    fn load(&self, network: &mut Network, limits: &Limits, notes: &mut Vec<String>) -> Result<()> {
-        self.unit.iter().try_for_each(|unit| network.set_unit(unit))?;
-        if let Some(demands) = &self.demands {
-            let (source, mut format) = (demands.read(limits)?, DemandFormat::default());
-            format.decimal = matches!(demands, Text::Named(..)).then_some(DecimalMark::Point);
-            notes.extend(source.note.clone());
-            network.read_demands(&source, &format, limits)?;
-        }
-        self.capacity.iter().try_for_each(|capacity| network.fill_capacities(capacity))?;
-        if self.latency { network.measure_latency(None) } else { Ok(()) }
-    }
-
-    fn damage(&self, network: &mut Network, limits: &Limits) -> Result<()> {
-        let chance = |name, text: &Option<String>| {
-            let read =
-                |text| parse_number(text, limits).and_then(Prob::new).map_err(|e| e.at(name));
-            text.as_deref().map(read).transpose()
-        };
-        chance("loss", &self.loss)?.iter().for_each(|loss| network.set_loss(loss));
-        self.fail.iter().try_for_each(|(a, b)| network.fail(a, b))?;
-        self.fail_directed.iter().try_for_each(|(a, b)| network.fail_directed(a, b))?;
-        self.fail_nodes.iter().try_for_each(|switch| network.fail_switch(switch))?;
-        network.set_reroute(self.reroute);
-        network.set_failover(chance("failover", &self.failover)?.map(Failover::new));
-        Ok(())
-    }
-}
-
-/// The attributes of Python's `Routing`.
-#[derive(FromPyObject)]
-pub(crate) struct Routing {
-    name: String,
-    custom: Option<Model>,
-    k: usize,
-    seed: u64,
-    trees: usize,
-}
-
-impl Routing {
-    fn scheme(&self) -> Result<Scheme> {
-        let Self { k, seed, trees, .. } = *self;
-        if let Some(model) = &self.custom {
-            return model.program().map(Scheme::Custom);
-        }
-        Ok(match self.name.parse()? {
-            Scheme::Ksp { .. } => Scheme::Ksp { k },
-            Scheme::Multi { .. } => Scheme::Multi { k },
-            Scheme::Raecke { .. } => Scheme::Raecke { seed, trees },
-            plain => plain,
-        })
-    }
-}
+use crate::work::{Runner, certified, text};
 
 fn figures(metrics: &Metrics) -> Value {
     json!({
@@ -125,12 +36,7 @@ impl Net {
         description: Description,
     ) -> PyResult<(Self, Vec<String>)> {
         runner.run(py, move |engine| {
-            let (limits, mut notes) = (engine.limits(), Vec::new());
-            let mut network = description.bare(limits, &mut notes)?;
-            description.load(&mut network, limits, &mut notes)?;
-            description.damage(&mut network, limits)?;
-            notes.extend(network.take_notes());
-            notes.extend(network.assumed_units().filter(|_| network.unit().is_none()));
+            let (network, notes) = description.network(engine.limits())?;
             Ok((Self(Arc::new(network)), notes))
         })
     }
@@ -165,10 +71,90 @@ impl Net {
             text(&json!({
                 "limit": figures(&found.limit),
                 "approximants": found.approximants.iter().map(figures).collect::<Value>(),
+                "offered": found.offered,
                 "map": drawn.then(map),
                 "certificate": certified(certify, engine, made)?,
             }))
         })
+    }
+
+    /// The figures of each matrix of the series.
+    fn series(
+        &self,
+        py: Python,
+        runner: &Runner,
+        routing: Routing,
+        throughput_only: bool,
+    ) -> PyResult<String> {
+        let (network, mut options) = (Arc::clone(&self.0), Options::default());
+        options.throughput_only = throughput_only;
+        runner.run(py, move |engine| {
+            let (whole, mut rows) =
+                (network.model(&routing.scheme()?, engine.limits())?, Vec::new());
+            for matrix in whole.series(engine.limits())? {
+                let (label, model) = matrix?;
+                let found = model.analyse(engine, &options).map_err(|e| e.at(label))?;
+                rows.push((label, model.total_demand(), found.limit));
+            }
+            let limits = rows.iter().map(|(.., limit)| limit).collect();
+            let matrices =
+                rows.iter().map(|(label, total, limit)| json!([label, total, figures(limit)]));
+            text(&json!({
+                "matrices": matrices.collect::<Value>(),
+                "plot": network.charts("matrix", &[(&routing.name, limits)]),
+            }))
+        })
+    }
+
+    /// The figures under each set of up to `most` failed links, or else switches.
+    fn sweep(
+        &self,
+        py: Python,
+        runner: &Runner,
+        routing: Routing,
+        most: usize,
+        nodes: bool,
+        throughput_only: bool,
+    ) -> PyResult<String> {
+        let (network, mut sweep) = (Arc::clone(&self.0), Sweep::default());
+        sweep.element = if nodes { Element::Switch } else { Element::Link };
+        (sweep.most, sweep.throughput_only) = (most, throughput_only);
+        runner.run(py, move |engine| {
+            let all = network.model(&routing.scheme()?, engine.limits())?.sweep(engine, &sweep)?;
+            let row = |Scenario { links, switches, metrics, busiest, .. }: &Scenario| {
+                json!([links, switches, figures(metrics), busiest])
+            };
+            let limits = all.iter().map(|scenario| &scenario.metrics).collect();
+            text(&json!({
+                "scenarios": all.iter().map(row).collect::<Value>(),
+                "plot": network.charts("sets of failures, worst first", &[(&routing.name, limits)]),
+            }))
+        })
+    }
+
+    fn hazards(&self, py: Python, runner: &Runner, routing: Routing) -> PyResult<String> {
+        let network = Arc::clone(&self.0);
+        runner.run(py, move |engine| {
+            let found =
+                network.model(&routing.scheme()?, engine.limits())?.hazards(engine, None)?;
+            let (revisit, detour) =
+                (&found.revisits.limit, |Detour { from, to, route, .. }: &_| {
+                    json!([from, to, route])
+                });
+            let missing = |why| format!("the probability of a revisit was not computed: {why}");
+            text(&json!({
+                "loops": found.loops.iter().map(detour).collect::<Value>(),
+                "black_holes": found.black_holes,
+                "revisit": revisit.as_ref().ok(),
+                "undelivered": found.undelivered,
+                "warnings": Vec::from_iter(revisit.as_ref().err().map(missing)),
+            }))
+        })
+    }
+
+    fn optimum(&self, py: Python, runner: &Runner) -> PyResult<f64> {
+        let network = Arc::clone(&self.0);
+        runner.run(py, move |engine| network.optimum(engine.limits()))
     }
 
     fn program(&self, py: Python, runner: &Runner, routing: Routing) -> PyResult<Model> {

@@ -86,9 +86,7 @@ impl Model {
             options.constants = constants;
             let source = text.read(limits)?;
             let parsed = parse_model(&source, &Names::default(), &options, limits)?;
-            if let Some(name) = parsed.unknown_constants().first() {
-                return Err(Error::input(format!("the program has no `const {name:.40}`")));
-            }
+            parsed.require_constants()?;
             let warnings = source.note.iter().chain(&parsed.warnings).cloned().collect();
             let (program, names) = (parsed.program(), parsed.names());
             let contents = Contents { program, names, written: Some((source, parsed)) };

@@ -1,10 +1,12 @@
 //! Questions about the output of one program.
 
-use probnetkat::ask::{Confidence, Question};
+use std::collections::BTreeMap;
+
+use probnetkat::ask::{Confidence, Question, Study, Sweep};
 use probnetkat::engine::Limit;
 use probnetkat::explain::{Page, Request, Subject};
-use probnetkat::syntax::{parse_fields, parse_input};
-use probnetkat::{Engine, Error, Query, Result, Semantics, Source};
+use probnetkat::syntax::{Names, Options, parse_fields, parse_input, parse_model};
+use probnetkat::{Dist, Engine, Error, HistorySet, Query, Result, Semantics, Source, export};
 use pyo3::prelude::*;
 use serde_json::json;
 
@@ -25,14 +27,23 @@ pub(crate) struct Asked {
 impl Asked {
     pub fn question(&self, engine: &Engine) -> Result<Question> {
         let event = |text| Query::parse_event(text, self.model.names(), engine.limits());
-        let question = Question::new(self.model.program()?)
+        Ok(Question::new(self.model.program()?)
+            .on(self.input(engine)?)
             .given(self.given.as_deref().map(event).transpose()?)
-            .under(Semantics { n: self.n, max_len: self.max_len });
-        Ok(match &self.input {
-            Some(input) => {
-                question.on(parse_input(&Source::new("<input>", input), engine.limits())?)
-            }
-            None => question,
+            .under(Semantics { n: self.n, max_len: self.max_len }))
+    }
+
+    fn input(&self, engine: &Engine) -> Result<Dist> {
+        self.input.as_ref().map_or(Ok(Dist::dirac(HistorySet::initial())), |input| {
+            parse_input(&Source::new("<input>", input), engine.limits())
+        })
+    }
+
+    /// The input of `user`, which cannot take a distribution.
+    fn set(&self, user: &str, engine: &Engine) -> Result<HistorySet> {
+        let input = self.input(engine)?;
+        input.support().next().filter(|_| input.len() == 1).cloned().ok_or_else(|| {
+            Error::input(format!("{user} needs a set as its input, and not a distribution"))
         })
     }
 
@@ -120,6 +131,52 @@ pub(crate) fn sample(
     })
 }
 
+/// The values of a constant: as `pnk sweep --over` takes them, or one by one.
+#[derive(FromPyObject)]
+pub(crate) enum Values {
+    Written(String),
+    Listed(Vec<String>),
+}
+
+#[pyfunction]
+pub(crate) fn sweep(
+    py: Python,
+    runner: &Runner,
+    asked: Asked,
+    constants: BTreeMap<String, String>,
+    over: Vec<(String, Values)>,
+    query: String,
+) -> PyResult<String> {
+    runner.run(py, move |engine| {
+        let (limits, source) = (engine.limits(), asked.model.source()?);
+        let sweeps = over.iter().map(|(name, values)| match values {
+            Values::Written(text) => Sweep::parse(&format!("{name}={text}"), limits),
+            Values::Listed(values) => Sweep::new(name, values, limits),
+        });
+        let mut study = Study::new(sweeps.collect::<Result<_>>()?, [query]);
+        (study.input, study.given) = (asked.input(engine)?, asked.given);
+        (study.max_len, study.certify) = (asked.max_len, asked.certify);
+        let mut options = Options::default().reading_files();
+        options.constants = constants;
+        let read = |at: &Options| parse_model(&source, &Names::default(), at, limits);
+        let found = engine.study(&study, &options, read)?;
+        let mut json = study.json(&found);
+        json["plot"] = study.plot(&found).into();
+        json["warnings"] = found.warnings.into();
+        let made = || found.certificate.ok_or_else(|| Error::input("there is no certificate"));
+        json["certificate"] = certified(asked.certify, engine, made)?.into();
+        text(&json)
+    })
+}
+
+#[pyfunction]
+pub(crate) fn prism(py: Python, runner: &Runner, asked: Asked) -> PyResult<String> {
+    runner.run(py, move |engine| {
+        let input = asked.set("a PRISM model", engine)?;
+        export::prism(&asked.model.program()?, export::start(&input)?, engine.limits())
+    })
+}
+
 /// The page of `pnk explain`.
 #[pyfunction]
 pub(crate) fn explain(
@@ -131,12 +188,8 @@ pub(crate) fn explain(
 ) -> PyResult<String> {
     runner.run(py, move |engine| {
         let subject = |model: &Model| Ok(Subject::new(model.source()?, model.program()?));
-        let (mut request, input) =
-            (Request::new(subject(&asked.model)?), asked.question(engine)?.input);
-        if input.len() > 1 {
-            return Err(Error::input("a page needs a set as its input, and not a distribution"));
-        }
-        request.input = asked.input.as_ref().and(input.support().next().cloned());
+        let mut request = Request::new(subject(&asked.model)?);
+        request.input = asked.input.as_ref().map(|_| asked.set("a page", engine)).transpose()?;
         request.against = against.as_ref().map(subject).transpose()?;
         request.queries = queries.iter().map(|q| asked.query(q, engine)).collect::<Result<_>>()?;
         (request.n, request.max_len) = (asked.n, asked.max_len);

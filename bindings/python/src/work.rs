@@ -90,7 +90,7 @@ fn exception(py: Python, error: &Error) -> PyErr {
 }
 
 /// A text with its name, or the path of a file.
-#[derive(FromPyObject)]
+#[derive(Clone, FromPyObject)]
 pub(crate) enum Text {
     Named(String, String),
     File(PathBuf),

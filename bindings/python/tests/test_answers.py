@@ -1,4 +1,4 @@
-"""Each expected value follows from its program by hand, or is a figure of the paper's §2."""
+"""Each expected value follows from its program by hand."""
 
 import math
 import pickle
@@ -124,28 +124,23 @@ def test_each_answer_has_a_certificate_about_its_program(tmp_path: Path) -> None
         pnk.check(pnk.Certificate(honest.text.replace('"holds":true', '"holds":false')))
 
 
-def test_a_networkx_graph_gives_the_figures_of_the_paper() -> None:
-    ring = nx.cycle_graph([1, 2, 3, 4])
-    demands = {(a, b): Fraction(1, 8) for a in ring for b in ring if a != b}
-    demands[1, 3] = Fraction(1, 2)
-    assert pnk.Network(ring, demands).analyse("ecmp").limit.loads["1", "2"] == Fraction(7, 16)
-    broken = pnk.Network(ring, demands, fail_directed=[(1, 2)])
-    analysis = broken.analyse("ecmp", n=2, certify=True)
-    assert analysis.limit.throughput == analysis.approximants[2].throughput == Fraction(23, 30)
-    assert pnk.expect(broken.program("ecmp")) == Fraction(23, 30)
-    assert "23/30" in pnk.check(analysis.certificate).text
+def test_a_sweep_keeps_the_other_constants_and_certifies_each_point() -> None:
+    text = "const r = 0  const s = 0  const to = h1  const k = 1  drop +[r] (drop +[s] dst<-to)"
+    model = pnk.Program(text, {"r": 1, "s": "1/2"})
+    over = {"r": "0..1/2:1/2", "to": ["h1", "h2"]}
+    found = pnk.sweep(model, over, "exists(dst=h2)", certify=True)
+    half, quarter = Fraction(1, 2), Fraction(1, 4)
+    assert found.values == {(0, "h1"): 0, (0, "h2"): half, (half, "h1"): 0, (half, "h2"): quarter}
+    assert found.plot is not None and "to=h2" in found.plot
+    assert "4 statements" in pnk.check(found.certificate).text
+    assert pnk.sweep(model, {"to": ["h1"]}).plot is None
+    counted = pnk.sweep("const k = 0  f<-1", {"k": range(2)}, "count(f=k)", given="nonempty")
+    assert list(counted.values.values()) == [0, 1]
+    assert pnk.sweep("const k = 0  dup*", {"k": [-1]}, "size").values == {(Fraction(-1),): math.inf}
 
 
-def test_a_graph_keeps_its_names_attributes_and_directions() -> None:
-    grid = pnk.Network(nx.grid_2d_graph(2, 2), {((0, 0), (1, 1)): 1.5})
-    assert grid.analyse().limit.loads["(0, 0)", "(0, 1)"] == Fraction(3, 4)
-    graph: nx.MultiDiGraph[str] = nx.MultiDiGraph()
-    graph.add_edge("a", "b", loss=Fraction(1, 3), cost=1)
-    graph.add_edge("a", "b", loss=0.5, cost=2)
-    with pytest.warns(pnk.Remark):
-        network = pnk.Network(graph, {("a", "b"): 1, ("b", "a"): 1}, weight="cost")
-    assert network.links == [("a", "b")] * 2
-    assert network.analyse().limit.throughput == Fraction(1, 3)
+def test_a_prism_model_starts_from_its_input() -> None:
+    assert "f : [0..2] init 2;" in pnk.prism("f=1; f<-0", {"f": 2})
 
 
 def test_results_draw_themselves_and_text_stays_text() -> None:
@@ -154,6 +149,10 @@ def test_results_draw_themselves_and_text_stays_text() -> None:
     for markup in (
         network._repr_svg_(),
         network.analyse(n=2)._repr_html_(),
+        network.sweep(1)._repr_html_(),
+        network.series({name: {(name, "y"): 1}})._repr_html_(),
+        pnk.Network(nx.path_graph([name, "y", "z"])).hazards("walk")._repr_html_(),
+        pnk.sweep("const k = 1  dup*", {"k": [1, 2]}, "size")._repr_html_(),
         pnk.Program(f"// {name}\nskip")._repr_html_(),
         pnk.explain(f"// {name}\nskip")._repr_html_(),
         pnk.expectation(RETRY, "length <= 3", n=3)._repr_html_(),

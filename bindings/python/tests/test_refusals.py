@@ -1,5 +1,6 @@
 """Errors, warnings, limits, and the ending of long work."""
 
+import itertools
 import signal
 import threading
 import time
@@ -35,6 +36,15 @@ def test_an_error_has_its_place(tmp_path: Path) -> None:
         (lambda: pnk.Network("ring:4", {("s1", "s9"): 1}), "s9"),
         (lambda: pnk.Network("ring:4").analyse("ecpm"), "ecmp"),
         (lambda: pnk.Network(nx.path_graph([1, "1"])), "same name"),
+        (lambda: pnk.Network("ring:4").series([]), "no matrix"),
+        (lambda: pnk.Network("ring:4").series([{("s1", "s9"): 1}]), "<matrix 0>.*s9"),
+        (lambda: pnk.Network("ring:4", backup="all"), "backup"),  # type: ignore[arg-type]
+        (lambda: pnk.sweep("skip", {"r": [1]}), "no `const r`"),
+        (lambda: pnk.sweep("skip", {}), "needs a constant"),
+        (lambda: pnk.sweep("const r = 0  skip", {"r": []}), "no values"),
+        (lambda: pnk.sweep("const r = 0  skip", {"r": itertools.count()}), "at most 10000"),
+        (lambda: pnk.sweep("const r = 0  skip +[r] drop", {"r": [1, 2]}), "for r=2"),
+        (lambda: pnk.prism("skip", "[f=1], [f=2]"), "one packet"),
         (lambda: pnk.limits(wrok=1).__enter__(), "no limit `wrok`"),
     ],
 )
