@@ -20,6 +20,8 @@ pub use quickcheck::{Arbitrary, Gen};
 #[cfg(not(feature = "testing"))]
 pub use seeded::{Arbitrary, Gen};
 
+use std::sync::LazyLock;
+
 use crate::kernel::{Dist, Field, History, HistorySet, Packet, Prob, Program, Rational, Value};
 
 /// What the generators draw from.
@@ -56,8 +58,8 @@ impl Default for Shape {
 
 /// A number below `bound`, which is positive.
 pub(crate) fn below(g: &mut Gen, bound: usize) -> usize {
-    let digits: [usize; 256] = std::array::from_fn(|digit| digit);
-    (0..3).fold(0, |n, _| 256 * n + pick(g, &digits)) % bound
+    static DIGITS: LazyLock<[usize; 256]> = LazyLock::new(|| std::array::from_fn(|digit| digit));
+    (0..3).fold(0, |n, _| 256 * n + pick(g, &*DIGITS)) % bound
 }
 
 /// One of `items`, which is not empty.

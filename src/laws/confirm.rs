@@ -153,7 +153,7 @@ pub(super) fn variation(mu: &Dist, nu: &Dist) -> Rational {
 
 /// Every history that μ can give.
 pub(super) fn histories(mu: &Dist) -> HistorySet {
-    mu.support().fold(HistorySet::empty(), |all, a| all.union(a))
+    mu.support().flat_map(HistorySet::iter).cloned().collect()
 }
 
 /// 2⁻ⁿ, for n below 64.

@@ -1,16 +1,17 @@
 //! The kernel's data: numbers, packets, programs, their JSON forms, and the budget.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use num_bigint::BigInt;
+use num_bigint::{BigInt, Sign};
+use num_rational::BigRational;
 use serde::de::DeserializeOwned;
 use serde_json::json;
 
 use super::*;
 use crate::ErrorKind;
-use crate::arbitrary::Arbitrary;
+use crate::arbitrary::{Arbitrary, pick};
 use crate::kernel::{Budget, Field, Fraction, History, Packet, Prob, Value};
 use crate::property::{Case, assert_holds};
 
@@ -162,4 +163,52 @@ fn a_watcher_hears_of_the_work_now_and_then_and_can_stop_it() {
     let stopped = (0..1000).try_for_each(|_| budget.spend(1000));
     assert_eq!(stopped.unwrap_err().kind(), ErrorKind::Cancelled);
     assert_eq!(limits.budget().spend(1).unwrap_err().kind(), ErrorKind::Cancelled);
+}
+
+#[test]
+fn arithmetic_and_lowest_terms_are_those_of_num_rational() {
+    let long = |g: &mut Gen| (0..below(g, 40)).map(|_| u32::arbitrary(g)).collect::<Vec<_>>();
+    let case =
+        |g: &mut Gen| (long(g), long(g), long(g), pick(g, &["0", "1", "-1", "2/3"]).to_owned());
+    assert_holds(200, 100, case, |(a, b, shared, other)| {
+        let [a, b, shared] = [a, b, shared].map(|digits| BigInt::from_slice(Sign::Plus, digits));
+        let (numer, denom) = (a * &shared, (b + 1u8) * (&shared + u8::from(shared.bits() == 0)));
+        let ours = [Rational::new(numer.clone(), denom.clone()), other.parse().unwrap_or_default()];
+        let theirs = [BigRational::new(numer, denom), ours[1].to_string().parse().unwrap()];
+        let (mut found, mut expected) = (Vec::new(), Vec::new());
+        for [i, j] in [[0, 1], [1, 0]] {
+            let ((x, y), (u, v)) = ((&ours[i], &ours[j]), (&theirs[i], &theirs[j]));
+            found.extend([x + y, x - y, x * y].into_iter().chain((!y.is_zero()).then(|| x / y)));
+            expected.extend([u + v, u - v, u * v].into_iter().chain((!y.is_zero()).then(|| u / v)));
+        }
+        let found: Vec<_> = found.iter().map(|r| (r.numer(), r.denom())).collect();
+        let expected = expected.iter().map(|r| (r.numer(), r.denom())).collect();
+        Ok(Case::same(found, expected, ours[0].denom().bits() > 320 && shared.bits() > 64))
+    });
+}
+
+#[test]
+fn sets_of_histories_are_sorted_sets_of_lists() {
+    type Plain = BTreeSet<(usize, Vec<Packet>)>;
+    let plain = |h: &History| (h.len(), h.iter().cloned().collect::<Vec<_>>());
+    let histories =
+        |g: &mut Gen| (0..below(g, 12)).map(|_| History::arbitrary(g)).collect::<Vec<_>>();
+    assert_holds(
+        300,
+        100,
+        |g| (histories(g), histories(g)),
+        |(a, b)| {
+            let [x, y]: [Plain; 2] = [a, b].map(|list| list.iter().map(plain).collect());
+            let [a, b]: [HistorySet; 2] = [a, b].map(|list| list.iter().cloned().collect());
+            let again = |h: &History| History::new(h.dup().iter().skip(1).cloned()).unwrap();
+            let found = [a.union(&b), a.intersection(&b), a.difference(&b), a.map(again)];
+            let subsets = found.each_ref().map(|set| set.is_subset(&b));
+            let found = found.map(|set| set.iter().map(plain).collect::<Vec<_>>());
+            let expected = [&x | &y, &x & &y, &x - &y, x.clone()];
+            let within = expected.each_ref().map(|set| set.is_subset(&y));
+            let order = (x.len(), &x).cmp(&(y.len(), &y));
+            let expected = (expected.map(Vec::from_iter), within, order);
+            Ok(Case::same((found, subsets, a.cmp(&b)), expected, !x.is_disjoint(&y) && x != y))
+        },
+    );
 }

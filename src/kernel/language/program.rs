@@ -66,19 +66,28 @@ struct Node {
 impl Program {
     fn new(kind: Kind) -> Self {
         use Kind::*;
-        let below = || kind.children().map(|p| &*p.0);
-        let boolean = matches!(kind, Drop | Skip | Test(..) | Not(_) | Par(_) | Seq(_));
-        Self(Arc::new(Node {
-            size: below().fold(1, |size, p| size.saturating_add(p.size)),
-            depth: 1 + below().map(|p| p.depth).max().unwrap_or(0),
-            predicate: boolean && below().all(|p| p.predicate),
-            has_dup: matches!(kind, Dup) || below().any(|p| p.has_dup),
-            has_star: matches!(kind, Star(_)) || below().any(|p| p.has_star),
-            iterates: matches!(kind, Star(_) | Unroll(..)) || below().any(|p| p.iterates),
-            has_choice: matches!(kind, Choice(_)) || below().any(|p| p.has_choice),
-            grows: below().any(|p| p.grows) || matches!(&kind, Star(body) if body.has_dup()),
+        let mut node = Node {
+            size: 1,
+            depth: 1,
+            predicate: matches!(kind, Drop | Skip | Test(..) | Not(_) | Par(_) | Seq(_)),
+            has_dup: matches!(kind, Dup),
+            has_star: matches!(kind, Star(_)),
+            iterates: matches!(kind, Star(_) | Unroll(..)),
+            has_choice: matches!(kind, Choice(_)),
+            grows: matches!(&kind, Star(body) if body.has_dup()),
             kind,
-        }))
+        };
+        for Self(part) in node.kind.children() {
+            node.size = node.size.saturating_add(part.size);
+            node.depth = node.depth.max(1 + part.depth);
+            node.predicate &= part.predicate;
+            node.has_dup |= part.has_dup;
+            node.has_star |= part.has_star;
+            node.iterates |= part.iterates;
+            node.has_choice |= part.has_choice;
+            node.grows |= part.grows;
+        }
+        Self(Arc::new(node))
     }
 
     /// `drop`.

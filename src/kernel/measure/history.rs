@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::sync::Arc;
 
-use im::{OrdSet, Vector};
+use im::Vector;
 use num_bigint::BigInt;
 
 use super::packet::from_ord;
@@ -12,57 +12,66 @@ use crate::kernel::{Field, Packet, Rational, Value};
 
 /// A non-empty list of packets, newest first. Shorter histories sort first.
 #[derive(Clone)]
-pub struct History(Arc<Vector<Packet>>);
+pub struct History {
+    head: Packet,
+    /// What `dup` has recorded, newest first, unless that is nothing.
+    tail: Option<Arc<Vector<Packet>>>,
+}
 
 #[allow(clippy::len_without_is_empty)]
 impl History {
     /// The history of these packets, head first, unless there are none.
     pub fn new(packets: impl IntoIterator<Item = Packet>) -> Option<Self> {
-        let packets: Vector<Packet> = packets.into_iter().collect();
-        (!packets.is_empty()).then(|| Self(Arc::new(packets)))
+        let mut packets = packets.into_iter().peekable();
+        let head = packets.next()?;
+        Some(Self { head, tail: packets.peek().is_some().then(|| Arc::new(packets.collect())) })
     }
 
     /// The packet's current state.
     pub fn head(&self) -> &Packet {
-        &self.0[0]
+        &self.head
     }
 
     /// The number of packets, the head included.
     pub fn len(&self) -> usize {
-        self.0.len()
+        1 + self.tail.as_ref().map_or(0, |tail| tail.len())
     }
 
     /// The packets, head first.
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = &Packet> {
-        self.0.iter()
+        (0..self.len()).map(|place| match &self.tail {
+            Some(tail) if place > 0 => &tail[place - 1],
+            _ => &self.head,
+        })
     }
 
     /// π\[f := v\] :: h, from π :: h.
     pub fn with(&self, field: &Field, value: &Value) -> Self {
-        Self(Arc::new(self.0.update(0, self.head().with(field, value))))
+        Self { head: self.head.with(field, value), tail: self.tail.clone() }
     }
 
     /// π :: π :: h, from π :: h.
     pub fn dup(&self) -> Self {
-        let mut packets = Vector::clone(&self.0);
-        packets.push_front(self.head().clone());
-        Self(Arc::new(packets))
+        let mut tail = self.tail.as_deref().cloned().unwrap_or_default();
+        tail.push_front(self.head.clone());
+        Self { head: self.head.clone(), tail: Some(Arc::new(tail)) }
     }
 }
 
 impl From<Packet> for History {
-    fn from(packet: Packet) -> Self {
-        Self(Arc::new(Vector::unit(packet)))
+    fn from(head: Packet) -> Self {
+        Self { head, tail: None }
     }
 }
 
 impl Ord for History {
     fn cmp(&self, other: &Self) -> Ordering {
-        match Arc::ptr_eq(&self.0, &other.0) {
-            true => Ordering::Equal,
-            false => (self.len(), self.head())
-                .cmp(&(other.len(), other.head()))
-                .then_with(|| self.iter().skip(1).cmp(other.iter().skip(1))),
+        let heads = self.len().cmp(&other.len()).then_with(|| self.head.cmp(&other.head));
+        match (heads, &self.tail, &other.tail) {
+            (Ordering::Equal, Some(a), Some(b)) if !Arc::ptr_eq(a, b) => {
+                self.iter().skip(1).cmp(other.iter().skip(1))
+            }
+            _ => heads,
         }
     }
 }
@@ -77,7 +86,10 @@ impl fmt::Display for History {
 
 /// A finite set of histories. `Ord` sorts sets by size and then by members; it is not inclusion.
 #[derive(Clone, Default)]
-pub struct HistorySet(OrdSet<History>);
+pub struct HistorySet(
+    /// The members in rising order, once each.
+    Arc<[History]>,
+);
 
 impl HistorySet {
     /// ∅.
@@ -107,17 +119,25 @@ impl HistorySet {
 
     /// h ∈ a.
     pub fn contains(&self, history: &History) -> bool {
-        self.0.contains(history)
+        self.0.binary_search(history).is_ok()
     }
 
     /// a ⊆ b.
     pub fn is_subset(&self, other: &Self) -> bool {
-        self.0.is_subset(&other.0)
+        self.len() <= other.len() && self.iter().all(|h| other.contains(h))
     }
 
     /// a ∪ b.
     pub fn union(&self, other: &Self) -> Self {
-        Self(self.0.clone().union(other.0.clone()))
+        let (small, large) = if self.len() < other.len() { (self, other) } else { (other, self) };
+        let (mut union, mut rest) = (Vec::new(), &large.0[..]);
+        for history in small.iter() {
+            if let Err(place) = rest.binary_search(history) {
+                union.extend(rest[..place].iter().chain([history]).cloned());
+                rest = &rest[place..];
+            }
+        }
+        if union.is_empty() { large.clone() } else { Self([&union, rest].concat().into()) }
     }
 
     /// a ∩ b.
@@ -132,7 +152,8 @@ impl HistorySet {
 
     /// {h ∈ a | keep(h)}.
     pub fn filter(&self, mut keep: impl FnMut(&History) -> bool) -> Self {
-        self.iter().filter(|h| keep(h)).cloned().collect()
+        let kept: Vec<History> = self.iter().filter(|h| keep(h)).cloned().collect();
+        if kept.len() == self.len() { self.clone() } else { Self(kept.into()) }
     }
 
     /// {f(h) | h ∈ a}.
@@ -151,19 +172,25 @@ impl HistorySet {
 
 impl From<History> for HistorySet {
     fn from(history: History) -> Self {
-        Self(OrdSet::unit(history))
+        Self(Arc::new([history]))
     }
 }
 
 impl FromIterator<History> for HistorySet {
     fn from_iter<I: IntoIterator<Item = History>>(histories: I) -> Self {
-        Self(histories.into_iter().collect())
+        let mut members = Vec::from_iter(histories);
+        members.sort();
+        members.dedup();
+        Self(members.into())
     }
 }
 
 impl Ord for HistorySet {
     fn cmp(&self, other: &Self) -> Ordering {
-        self.len().cmp(&other.len()).then_with(|| self.iter().cmp(other.iter()))
+        match Arc::ptr_eq(&self.0, &other.0) {
+            true => Ordering::Equal,
+            false => self.len().cmp(&other.len()).then_with(|| self.0.cmp(&other.0)),
+        }
     }
 }
 from_ord!(HistorySet, Debug);

@@ -104,12 +104,17 @@ impl PartialOrd for Rational {
     }
 }
 
+/// Most sums start from 0 and most weights are 1, for which `num-rational` would take a gcd.
 macro_rules! arithmetic {
-    ($($operator:ident $method:ident),*) => {$(
+    ($($operator:ident $method:ident $is_neutral:ident $commutes:literal),*) => {$(
         impl $operator for &Rational {
             type Output = Rational;
             fn $method(self, other: Self) -> Rational {
-                Rational((&self.0).$method(&other.0))
+                match (self.0.$is_neutral(), other.0.$is_neutral()) {
+                    (_, true) => self.clone(),
+                    (true, _) if $commutes => other.clone(),
+                    _ => Rational((&self.0).$method(&other.0)),
+                }
             }
         }
         impl $operator for Rational {
@@ -120,7 +125,7 @@ macro_rules! arithmetic {
         }
     )*};
 }
-arithmetic!(Add add, Sub sub, Mul mul, Div div);
+arithmetic!(Add add is_zero true, Sub sub is_zero false, Mul mul is_one true, Div div is_one false);
 
 impl Sum for Rational {
     fn sum<I: Iterator<Item = Self>>(terms: I) -> Self {
@@ -164,8 +169,25 @@ fn gcd(a: &BigUint, b: &BigUint) -> (BigUint, usize) {
         steps += words(&a) / 8 + 1;
         a %= &b;
         std::mem::swap(&mut a, &mut b);
+        if words(&b) > 4 && a.bits() - b.bits() < 30 {
+            steps += words(&a) / 2;
+            [a, b] = leap(a, b);
+        }
     }
     (a, steps)
+}
+
+/// Many of Euclid's steps on long a > b at once, as their first 63 bits suggest (Lehmer). Whatever
+/// those are, the matrix has determinant ±1, so the shorter pair has the same gcd.
+fn leap(a: BigUint, b: BigUint) -> [BigUint; 2] {
+    let top = |n: &BigUint| i64::try_from(n >> (a.bits() - 63)).expect("63 bits");
+    let (mut upper, mut lower) = ([top(&a), 1, 0], [top(&b), 0, 1]);
+    while lower[0] >> 32 > 0 {
+        let quotient = upper[0] / lower[0];
+        (upper, lower) = (lower, [0, 1, 2].map(|i| upper[i] - quotient * lower[i]));
+    }
+    let (a, b) = (BigInt::from(a), BigInt::from(b));
+    [upper, lower].map(|[_, x, y]| (&a * x + &b * y).into_parts().1)
 }
 
 /// Succeeds if the weights, which are not negative, sum to 1.
