@@ -2,8 +2,8 @@
 //! that the kernel has certified.
 
 use super::goal::{Accepted, Prover};
-use super::leaf;
 use super::report::{Counterexample, Outcome, Verdict};
+use crate::algebra::import;
 use crate::ask::Question;
 use crate::engine::Limit;
 use crate::kernel::{Amount, Dist, Expectations, Expected, Finding, Justification, Relation};
@@ -85,8 +85,8 @@ pub(super) fn compare(
     let ([left, right], [below, above]) = (&claim.programs, claim.relates.directions());
     let scope = Scope { per_packet: claim.per_packet, max_len: None };
     let comparison = prover.engine.compare_modulo(left, right, scope, &claim.modulo)?;
-    let engine = prover.engine;
-    let imported = leaf::admit(prover.fresh(), engine, &comparison)?;
+    let certificate = prover.engine.certify_directions(&comparison, [below, above])?;
+    let imported = import(prover.fresh(), certificate)?;
     let mut findings: Vec<_> = imported.facts.iter().map(|place| fact(prover, *place)).collect();
     // The engine may have derived an order from that of the programs' parts.
     let law = outright(claim);

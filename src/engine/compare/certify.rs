@@ -35,15 +35,26 @@ impl Engine {
     /// relation within the scope that was searched. An order that follows from the order of the
     /// programs' parts is stated as a theorem.
     pub fn certify_comparison(&self, comparison: &Comparison) -> Result<Certificate> {
+        self.certify_directions(comparison, [true, true])
+    }
+
+    /// The same, but only about left ⊑ right or its reverse if just one is `wanted` and decided.
+    pub(crate) fn certify_directions(
+        &self,
+        comparison: &Comparison,
+        wanted: [bool; 2],
+    ) -> Result<Certificate> {
         let [left, right] = &comparison.programs;
-        with_stack(left.depth().max(right.depth()), || self.arguments(comparison))
+        with_stack(left.depth().max(right.depth()), || self.arguments(comparison, wanted))
             .map_err(too_large)
     }
 
-    fn arguments(&self, comparison: &Comparison) -> Result<Certificate> {
+    fn arguments(&self, comparison: &Comparison, wanted: [bool; 2]) -> Result<Certificate> {
         let Comparison { programs: [left, right], modulo, not_below, not_above, .. } = comparison;
-        let mut known = [comparison.below(), comparison.above()];
-        let partial = comparison.is_undecided() && known != [None, None];
+        let mut known =
+            [comparison.below().filter(|_| wanted[0]), comparison.above().filter(|_| wanted[1])];
+        let partial =
+            (comparison.is_undecided() || wanted != [true, true]) && known != [None, None];
         if !partial {
             known = [Some(not_below.is_none()), Some(not_above.is_none())];
         }
