@@ -50,6 +50,7 @@ fn violations(source: &str, is_root: bool) -> Vec<String> {
         code.replace("pub(crate)", "").replace("pub(super)", "").replace("crate::kernel", "");
     let dependencies =
         include_str!("../Cargo.toml").split("[dependencies]").nth(1).unwrap().lines();
+    let dependencies = dependencies.take_while(|line| !line.starts_with("[lints"));
     let crates = dependencies.filter_map(|line| Some(line.split_once(" = ")?.0));
     let paths = crates
         .filter(|name| !TRUSTED.contains(name))

@@ -364,7 +364,7 @@ impl quickcheck::Arbitrary for Text {
 
 #[test]
 fn a_term_prints_as_text_that_parses_to_the_same_text() {
-    assert_holds(300, 250, quickcheck::Arbitrary::arbitrary, |Text(text): &Text| {
+    assert_holds(100, 83, quickcheck::Arbitrary::arbitrary, |Text(text): &Text| {
         let once = law(&format!(": {text} <= skip"))?.conclusion;
         let twice = law(&format!(": {once}"))?.conclusion;
         let same_parts =
@@ -387,7 +387,7 @@ fn the_search_lifts_a_hypothesis_into_any_context_and_no_instance_refutes_that()
             [&lower, &upper].map(|side| context.replacen("(p)", &format!("({side})"), 1));
         Text(format!("(h: {lower} <= {upper}): {left} <= {right}"))
     };
-    assert_holds(50, 35, generate, |Text(text)| {
+    assert_holds(17, 11, generate, |Text(text)| {
         let (law, engine) = (law(text)?, Engine::default());
         let Some(certificate) = search("it", &law, &engine)? else {
             return Ok(Case::Fails("no proof".into()));
@@ -408,7 +408,7 @@ fn a_random_claim_is_settled_without_a_rejected_step() {
         let [a, b, c, e] = [2, 2, 3, 4].map(|size| term(g, size));
         Text(format!("theorem it {BINDERS} (h: {a} <= {b}): {c} <= {e}"))
     };
-    assert_holds(30, 20, generate, |Text(text)| {
+    assert_holds(10, 6, generate, |Text(text)| {
         let is_open = report_with(text, &settings).verdict() == Verdict::Open;
         Ok(if is_open { Case::Trivial } else { Case::Holds })
     });

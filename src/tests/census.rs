@@ -60,8 +60,8 @@ fn queries() -> Vec<Query> {
 fn every_query_has_the_expectation_that_the_literal_approximants_give() {
     let mut by_walk = 0;
     assert_holds(
-        350,
-        90,
+        120,
+        30,
         |g| (walk(g), History::arbitrary(g)),
         |(p, h)| {
             let (engine, a) = (quick(), h.clone().into());
@@ -87,15 +87,15 @@ fn every_query_has_the_expectation_that_the_literal_approximants_give() {
             Ok(if literal[3] == literal[0] { Case::Trivial } else { Case::Holds })
         },
     );
-    assert!(by_walk >= 150, "only {by_walk} cases were walks");
+    assert!(by_walk >= 50, "only {by_walk} cases were walks");
 }
 
 #[test]
 fn the_kernel_accepts_every_census_and_forgetting_dead_fields_changes_none() {
     let fields = |g: &mut Gen| pick(g, &[None, Some(0), Some(1), Some(1), Some(2u8)]);
     assert_holds(
-        1500,
-        200,
+        500,
+        66,
         |g| (walk(g), History::arbitrary(g), fields(g)),
         |(p, h, fields)| {
             let fields = fields

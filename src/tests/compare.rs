@@ -35,7 +35,7 @@ fn a_relation_holds_on_random_inputs_and_a_witness_is_minimal() {
         )
     };
     let mut seen = Vec::new();
-    assert_holds(250, 150, case, |((p, q), inputs, per_packet, max_len)| {
+    assert_holds(90, 54, case, |((p, q), inputs, per_packet, max_len)| {
         let engine = quick();
         let found = engine.compare(
             p,

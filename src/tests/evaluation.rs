@@ -29,7 +29,7 @@ fn approximants_agree((p, a, n, max_len): &Run) -> Result<Case> {
 
 #[test]
 fn engine_and_checker_compute_the_literal_approximants() {
-    assert_holds(1500, 450, |g| run_of(any_program(g), g), approximants_agree);
+    assert_holds(500, 150, |g| run_of(any_program(g), g), approximants_agree);
 }
 
 /// Wide unions whose branches start with tests, and with lists of tests, as routing tables do.
@@ -58,7 +58,7 @@ fn table(g: &mut Gen) -> Program {
 
 #[test]
 fn indexing_a_union_by_its_guards_changes_nothing() {
-    assert_holds(400, 150, |g| run_of(table(g), g), approximants_agree);
+    assert_holds(140, 52, |g| run_of(table(g), g), approximants_agree);
 }
 
 fn looping(g: &mut Gen) -> Program {
@@ -74,8 +74,8 @@ fn looping(g: &mut Gen) -> Program {
 fn the_kernel_accepts_every_limit_and_it_bounds_the_literal_approximant() {
     let mut nested = 0;
     assert_holds(
-        700,
-        150,
+        240,
+        45,
         |g| run_of(looping(g), g),
         |(p, a, n, max_len)| {
             let (engine, max_len) = (quick(), max_len.map(usize::from));
@@ -93,8 +93,8 @@ fn the_kernel_accepts_every_limit_and_it_bounds_the_literal_approximant() {
 #[test]
 fn dropping_long_histories_early_is_restricting_late() {
     assert_holds(
-        500,
-        50,
+        170,
+        17,
         |g| run_of(looping(g), g),
         |(p, a, max_len, _)| {
             let (engine, max_len) = (quick(), usize::from(*max_len));

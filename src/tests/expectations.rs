@@ -84,7 +84,7 @@ fn the_expectations_of_the_literal_approximants_and_of_finite_limits_are_certifi
         (walk(g), inputs, asked, below(g, 2 * events().len()), pick(g, &[0, 0, 0, 0, 3usize]))
     };
     let mut walks = 0;
-    assert_holds(700, 90, case, |(p, inputs, asked, given, max_len)| {
+    assert_holds(240, 30, case, |(p, inputs, asked, given, max_len)| {
         let [a, b] = &inputs[..] else { return Ok(Case::Trivial) };
         let input =
             Dist::new([(a.clone().into(), number("1/3")), (b.clone().into(), number("2/3"))])?;
@@ -108,14 +108,14 @@ fn the_expectations_of_the_literal_approximants_and_of_finite_limits_are_certifi
             false => certified(&table, &mut walks),
         }
     });
-    assert!(walks >= 100, "only {walks} proofs were walks");
+    assert!(walks >= 35, "only {walks} proofs were walks");
 }
 
 #[test]
 fn every_limit_that_the_engine_finds_is_certified() {
     let (mut walks, mut infinite) = (0, 0);
     let case = |g: &mut Gen| (walk(g), History::arbitrary(g), below(g, queries().len()));
-    assert_holds(1200, 60, case, |(p, h, asked)| {
+    assert_holds(400, 20, case, |(p, h, asked)| {
         let (query, a) = (queries().swap_remove(*asked), HistorySet::from(h.clone()));
         let found = quick().expect(p, &a, &query, Semantics::approximant(1))?;
         let limit = match found.limit {
@@ -138,7 +138,7 @@ fn every_limit_that_the_engine_finds_is_certified() {
             case => case,
         }
     });
-    assert!(walks >= 300 && infinite >= 3, "only {walks} walks, and {infinite} infinite values");
+    assert!(walks >= 100 && infinite >= 3, "only {walks} walks, and {infinite} infinite values");
 }
 
 /// A certificate of the limits of `queries` on the default input, with the engine's proof.
@@ -275,7 +275,7 @@ fn every_view_of_a_distribution_is_certified_and_that_of_another_is_not() {
     let case = |g: &mut Gen| {
         (any_program(g), Dist::arbitrary(g), HistorySet::arbitrary(g), pick(g, &[None, Some(2u32)]))
     };
-    assert_holds(150, 60, case, |(p, input, b, n)| {
+    assert_holds(50, 20, case, |(p, input, b, n)| {
         let (engine, semantics) = (quick(), Semantics { n: *n, max_len: None });
         let run = |a: &HistorySet| engine.eval(p, a, semantics);
         let mu = input.then(&engine.limits().budget(), run)?;

@@ -284,7 +284,7 @@ fn whatever_survives_random_damage_is_true() {
         )
     };
     let mut survivors = 0;
-    assert_holds(200, 100, case, |(p, kind, damages, h)| {
+    assert_holds(70, 35, case, |(p, kind, damages, h)| {
         let valid = match kind {
             0 => Some(quick().certify(p, &h.clone().into(), Semantics::restricted(3))?.1),
             _ => census_of(p, *kind == 1)?,

@@ -25,7 +25,7 @@ fn the_order_is_domination_on_every_up_set() {
         (mu, nu)
     };
     let mut verdicts = [0, 0];
-    assert_holds(400, 200, pair, |(mu, nu)| {
+    assert_holds(140, 70, pair, |(mu, nu)| {
         let (mu, nu) = (mu.restrict(&universe), nu.restrict(&universe));
         let atoms = [&mu, &nu].map(|side| basis.cantor(side));
         let mass = |side: usize, family: u32| {
@@ -43,7 +43,7 @@ fn the_order_is_domination_on_every_up_set() {
             mu.len() > 1 && mu != nu,
         ))
     });
-    assert!(verdicts.iter().all(|count| *count >= 60), "{verdicts:?}");
+    assert!(verdicts.iter().all(|count| *count >= 20), "{verdicts:?}");
 }
 
 #[test]

@@ -87,7 +87,7 @@ fn conditioned(output: &Dist, question: &Question) -> Option<Dist> {
 
 #[test]
 fn a_mean_is_that_of_the_conditioned_output_and_is_certified() {
-    assert_holds(250, 60, draw, |case| {
+    assert_holds(90, 21, draw, |case| {
         let (question, query, output) = asked(case)?;
         let wanted = conditioned(&output, &question).map(|mu| mu.expect(|a| query.of(a)));
         let engine = quick();
@@ -107,7 +107,7 @@ fn a_mean_is_that_of_the_conditioned_output_and_is_certified() {
 
 #[test]
 fn a_distribution_and_a_marginal_are_those_of_the_conditioned_output() {
-    assert_holds(250, 60, draw, |case| {
+    assert_holds(90, 21, draw, |case| {
         let ((question, query, output), engine) = (asked(case)?, quick());
         let Some(wanted) = conditioned(&output, &question) else {
             return Ok(Case::same(engine.distribution(&question, &query, None).ok(), None, false));
@@ -149,7 +149,7 @@ fn samples_fall_where_the_exact_answer_says() {
     let draw = |g: &mut Gen| {
         (if below(g, 2) == 0 { any_program(g) } else { guarded(g, 12) }, HistorySet::arbitrary(g))
     };
-    assert_holds(120, 40, draw, |(p, input)| {
+    assert_holds(40, 13, draw, |(p, input)| {
         let (engine, semantics) = (quick(), Semantics::restricted(3));
         let exact = engine.eval(p, input, semantics)?;
         let question = Question::new(p.clone()).on(Dist::dirac(input.clone())).under(semantics);

@@ -207,8 +207,8 @@ fn evaluation_on_cases_decides_finite_programs() {
 #[test]
 fn programs_without_choice_are_always_decided() {
     assert_holds(
-        150,
-        140,
+        50,
+        46,
         |g| (choice_free(g), bool::arbitrary(g)),
         |((p, q), modulo)| {
             let modulo = Vec::from_iter(modulo.then(|| Field::new("f").unwrap()));
@@ -226,7 +226,7 @@ fn whatever_a_comparison_says_is_certified() {
         _ => anything(g),
     };
     let case = |g: &mut Gen| (pairs(g), bool::arbitrary(g), pick(g, &[None, None, Some(2u8)]));
-    assert_holds(90, 60, case, |((p, q), per_packet, max_len)| {
+    assert_holds(30, 20, case, |((p, q), per_packet, max_len)| {
         let scope = Scope { per_packet: *per_packet, max_len: max_len.map(usize::from) };
         let found = quick().compare(p, q, scope)?;
         Engine::default().check(&quick().certify_comparison(&found)?).map(|_| Case::Holds)

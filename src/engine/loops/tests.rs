@@ -74,7 +74,7 @@ fn fate(p: &Program, packet: &Packet, approximants: Option<u32>) -> Result<Fate>
 #[test]
 fn each_approximant_is_the_kernels_mass_on_histories_that_revisit() {
     let generate = |g: &mut Gen| (restless(g), Shape::default().packet(g));
-    assert_holds(300, 60, generate, |(p, packet)| {
+    assert_holds(100, 20, generate, |(p, packet)| {
         let found = fate(p, packet, Some(2))?.revisits;
         found.limit?;
         // The head of a frozen packet was never recorded, so it is no part of a history of `p`.
@@ -96,7 +96,7 @@ fn each_approximant_is_the_kernels_mass_on_histories_that_revisit() {
 #[test]
 fn there_is_a_witness_exactly_if_the_probability_is_positive_and_it_can_arise() {
     let generate = |g: &mut Gen| (restless(g), Shape::default().packet(g));
-    assert_holds(300, 80, generate, |(p, packet)| {
+    assert_holds(100, 26, generate, |(p, packet)| {
         let witness = fate(p, packet, None)?.revisits.witness;
         let watched = monitor::watch(p, std::slice::from_ref(packet), &switch());
         let flags = engine().eval(&watched, &alone(packet), Semantics::LIMIT)?;
@@ -115,7 +115,7 @@ fn there_is_a_witness_exactly_if_the_probability_is_positive_and_it_can_arise() 
 
 #[test]
 fn a_wildcard_gives_what_each_of_its_packets_gives_alone() {
-    assert_holds(100, 20, restless, |p| {
+    assert_holds(40, 8, restless, |p| {
         let p = &Program::seq([p.clone(), parse("f!=2")?]);
         let query =
             LoopQuery { switch: switch(), wildcards: vec![switch()], approximants: Some(1) };

@@ -2,8 +2,6 @@
 
 mod outline;
 mod parse;
-#[cfg(test)]
-mod tests;
 
 use std::collections::BTreeMap;
 use std::str::FromStr;

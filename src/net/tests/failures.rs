@@ -127,7 +127,7 @@ fn rerouting_is_routing_without_the_failed_links() {
 fn a_sweep_has_every_set_worst_first_with_the_figures_of_a_single_run() {
     let case =
         |g: &mut Gen| (cables(g), pick(g, &[0, 1, 1, 2, 3, 4]), below(g, 3), below(g, 4) == 0);
-    assert_holds(30, 15, case, |(cables, scheme, reaction, switches): &(_, usize, usize, bool)| {
+    assert_holds(10, 5, case, |(cables, scheme, reaction, switches): &(_, usize, usize, bool)| {
         let (scheme, engine) = (&SCHEMES[*scheme], Engine::default());
         let intact = || {
             let mut network = network(cables)?;

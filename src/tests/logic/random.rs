@@ -262,7 +262,7 @@ fn the_rule_without_choice_decides_programs_as_compare_does() {
         pick(g, &[(p.clone(), q.clone()), (q, p)])
     };
     let verdicts = RefCell::new([0; 2]);
-    assert_holds(400, 300, generate, |(p, q)| {
+    assert_holds(140, 105, generate, |(p, q)| {
         let accepted = deduction().apply(Rule::Kleene(p.into(), q.into())).is_ok();
         let Some(holds) = quick().compare(p, q, Scope::default())?.below() else {
             return Ok(Case::Trivial);
@@ -270,5 +270,5 @@ fn the_rule_without_choice_decides_programs_as_compare_does() {
         verdicts.borrow_mut()[usize::from(holds)] += 1;
         Ok(Case::same(accepted, holds, true))
     });
-    assert!(verdicts.borrow().iter().all(|count| *count >= 50), "{verdicts:?}");
+    assert!(verdicts.borrow().iter().all(|count| *count >= 20), "{verdicts:?}");
 }

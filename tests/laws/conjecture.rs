@@ -1,4 +1,8 @@
-use super::*;
+//! Conjectures, through the library.
+
+use probnetkat::kernel::Scope;
+use probnetkat::laws::*;
+use probnetkat::{Engine, ErrorKind, Limits, Program};
 
 fn test(text: &str, cases: usize) -> Finding {
     let scope = Scope { per_packet: false, max_len: Some(2) };
@@ -70,8 +74,8 @@ fn substitution_reaches_every_construct() {
     let form =
         |p: &str, t: &str| format!("choose {{ 1/3: {p}*, 1/3: {p}^(2); !{t}, 1/3: {t} & dup }}");
     let conjecture: Conjecture = format!("{} == skip", form("p", "t")).parse().unwrap();
-    let [p, t] = ["f<-1", "g=2"].map(|text| crate::parse(text).unwrap());
-    let expected = [crate::parse(&form("(f<-1)", "(g=2)")).unwrap(), Program::skip()];
+    let [p, t] = ["f<-1", "g=2"].map(|text| probnetkat::parse(text).unwrap());
+    let expected = [probnetkat::parse(&form("(f<-1)", "(g=2)")).unwrap(), Program::skip()];
     assert_eq!(conjecture.sides(&[p.clone(), t.clone()]), Ok(expected));
     assert!(conjecture.sides(&[t.clone(), p]).is_err() && conjecture.sides(&[t]).is_err());
 }
@@ -99,7 +103,9 @@ fn true_conjectures_pass_and_count_what_limits_them() {
         assert!(tally.passed + tally.skipped == 30 && tally.nontrivial > 15, "{text}: {tally:?}");
     }
     let Finding::Passed(tally) = test("dup*; t; drop == drop", 5) else { panic!() };
-    assert_eq!(tally, Tally { passed: 5, bounded: 5, max_len: Some(2), ..Tally::default() });
+    let mut expected = Tally::default();
+    (expected.passed, expected.bounded, expected.max_len) = (5, 5, Some(2));
+    assert_eq!(tally, expected);
 }
 
 #[test]
