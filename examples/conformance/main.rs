@@ -1,4 +1,4 @@
-//! Runs the oracle against wrong implementations, and prints the table of `docs/conformance.md`.
+//! Runs the oracle against wrong implementations, and prints the table of `docs/mistakes.md`.
 //!
 //! `cargo run --release --example conformance`. It fails if the implementation without a mutation
 //! is rejected, or if a default run lets a mutant pass.
