@@ -21,7 +21,8 @@ fn verdict(certificate: &Json) -> Result<()> {
     Engine::default().check(&certificate).map(drop)
 }
 
-/// Requires that `certificate`, with each of `edits` made, is rejected for `cause`.
+/// Requires that `certificate`, with each of `edits` made, is rejected for `cause`, in which a
+/// bar stands between alternatives.
 #[track_caller]
 fn rejects<const N: usize>(certificate: &Json, edits: [(&str, Json); N], cause: &str) {
     let mut forged = certificate.clone();
@@ -33,7 +34,8 @@ fn rejects<const N: usize>(certificate: &Json, edits: [(&str, Json); N], cause: 
         }
     }
     let error = verdict(&forged).unwrap_err();
-    assert!(error.kind() == ErrorKind::Rejected && error.to_string().contains(cause), "{error}");
+    let named = cause.split('|').any(|cause| error.to_string().contains(cause));
+    assert!(error.kind() == ErrorKind::Rejected && named, "{error}");
 }
 
 fn tree(text: &str) -> Json {
@@ -217,8 +219,16 @@ fn the_states_of_a_cone_are_as_listed() {
     let states = listed(&certificate, "states");
     let place = |i: usize, key: &str| below(&format!("reason/cone/states/{i}/{key}"));
     for (i, state) in states.iter().enumerate().filter(|(_, state)| !state["rank"].is_null()) {
-        rejects(&certificate, [(&place(i, "rank"), json!(null))], "");
-        rejects(&certificate, [(&place(i, "state"), json!([99, [{}]]))], "");
+        rejects(
+            &certificate,
+            [(&place(i, "rank"), json!(null))],
+            "dead|other states than it lists",
+        );
+        rejects(
+            &certificate,
+            [(&place(i, "state"), json!([99, [{}]]))],
+            "is not listed|other states than it lists",
+        );
         if state["reach"] != json!([]) {
             rejects(
                 &certificate,

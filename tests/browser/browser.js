@@ -8,6 +8,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after } from "node:test";
 import { pathToFileURL } from "node:url";
+import axe from "axe-core";
 import { chromium } from "playwright-core";
 
 const { PNK, CHROMIUM } = process.env;
@@ -63,6 +64,28 @@ export function drawn(page) {
   return page.evaluate(
     () => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done))),
   );
+}
+
+/**
+ * Shows the page on a light projector and a dark phone. On each, axe must find no fault, and neither
+ * must `misfits`. With `SCREENSHOTS` set, a picture of each is saved there under `name`.
+ * @param {Page} page
+ * @param {string} name
+ * @param {() => Promise<unknown[]>} misfits
+ */
+export async function onEachScreen(page, name, misfits) {
+  await page.evaluate(axe.source);
+  for (const [screen, size] of Object.entries({ projector: PROJECTOR, phone: PHONE })) {
+    await page.setViewportSize(size);
+    await page.emulateMedia({ colorScheme: screen === "phone" ? "dark" : "light" });
+    await drawn(page);
+    const folder = process.env.SCREENSHOTS;
+    if (folder) await page.screenshot({ path: join(folder, `${name}-${screen}.png`), fullPage: true });
+    /** @type {axe.AxeResults} */
+    const { violations } = await page.evaluate("axe.run({ resultTypes: ['violations'] })");
+    assert.deepEqual(violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`), []);
+    assert.deepEqual(await misfits(), [], screen);
+  }
 }
 
 /**

@@ -2,10 +2,8 @@
 
 /** @import { Page } from "playwright-core" */
 import assert from "node:assert/strict";
-import { join } from "node:path";
 import { test } from "node:test";
-import axe from "axe-core";
-import { drawn, explained, PHONE, PROJECTOR, tabTo, texts } from "./browser.js";
+import { drawn, explained, onEachScreen, tabTo, texts } from "./browser.js";
 
 /** Each round ends in one of three sets or goes on, with probability 1/4 each. */
 const DIE = ["-e", "while f=0 do choose { 1/4: f<-1, 1/4: f<-2, 1/4: f<-1 & f<-3, 1/4: skip }"];
@@ -207,20 +205,7 @@ const PAGES = {
 
 for (const [name, args] of Object.entries(PAGES)) {
   test(`the page “${name}” fits each screen, and is accessible at every position`, () =>
-    explained(args, async (page) => {
-      await page.evaluate(axe.source);
-      for (const [screen, size] of Object.entries({ projector: PROJECTOR, phone: PHONE })) {
-        await page.setViewportSize(size);
-        await page.emulateMedia({ colorScheme: screen === "phone" ? "dark" : "light" });
-        await drawn(page);
-        const folder = process.env.SCREENSHOTS;
-        if (folder) await page.screenshot({ path: join(folder, `${name}-${screen}.png`), fullPage: true });
-        /** @type {axe.AxeResults} */
-        const { violations } = await page.evaluate("axe.run({ resultTypes: ['violations'] })");
-        assert.deepEqual(violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`), []);
-        assert.deepEqual(await page.evaluate(sweep), [], screen);
-      }
-    }));
+    explained(args, (page) => onEachScreen(page, name, () => page.evaluate(sweep))));
 }
 
 /** In the page: moves each slider through its positions, and lists those that draw badly. */

@@ -7,8 +7,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
-import axe from "axe-core";
-import { drawn, PHONE, PROJECTOR, tabTo, texts } from "./browser.js";
+import { onEachScreen, tabTo, texts } from "./browser.js";
 import { drop, FOLDER, HOME, link, program, saved, settled, visit, write } from "./playground.js";
 
 const COIN = "f<-1 +[1/3] f<-2";
@@ -223,20 +222,10 @@ for (const [name, url] of Object.entries(SCREENS)) {
   test(`the playground “${name}” fits each screen, and is accessible`, () =>
     visit(url, async (page) => {
       await settled(page);
-      await page.evaluate(axe.source);
-      for (const [screen, size] of Object.entries({ projector: PROJECTOR, phone: PHONE })) {
-        await page.setViewportSize(size);
-        await page.emulateMedia({ colorScheme: screen === "phone" ? "dark" : "light" });
-        await drawn(page);
-        const folder = process.env.SCREENSHOTS;
-        if (folder) await page.screenshot({ path: join(folder, `playground-${name}-${screen}.png`), fullPage: true });
-        /** @type {axe.AxeResults} */
-        const { violations } = await page.evaluate("axe.run({ resultTypes: ['violations'] })");
-        assert.deepEqual(violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`), []);
-        const wide = await page.locator("html, #work, #results").evaluateAll((all) =>
+      await onEachScreen(page, `playground-${name}`, () =>
+        page.locator("html, #work, #results").evaluateAll((all) =>
           all.filter((box) => box.scrollWidth > box.clientWidth).map((box) => box.id),
-        );
-        assert.deepEqual(wide, [], screen);
-      }
+        ),
+      );
     }));
 }
