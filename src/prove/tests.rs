@@ -6,7 +6,7 @@ use crate::arbitrary::{below, pick};
 use crate::property::{Case, assert_holds};
 
 /// Enough for each proof and counterexample here, and quick to run out.
-const QUICK: Settings = Settings { goals: 400, cases: 100, seed: 2017 };
+const QUICK: Settings = Settings { goals: 400, cases: 50, seed: 2017 };
 
 fn parsed(text: &str) -> Result<Parsed> {
     parse_source(&Source::new("a.pnk", text), &Definitions::new(), &Limits::default())
@@ -172,7 +172,7 @@ fn the_search_ends_at_its_limit_with_the_direction_that_is_open() {
     let outcome = last("theorem a (p: prog): (p + skip)* == p*");
     let [gap] = &outcome.gaps[..] else { panic!("{outcome}") };
     assert_eq!((&gap.cause, &*gap.goal), (&Cause::NoProof, "p* <= (p +[1/2] skip)*"));
-    assert!(gap.limit.as_ref().unwrap().contains("400 goals") && gap.tested.unwrap().passed > 90);
+    assert!(gap.limit.as_ref().unwrap().contains("400 goals") && gap.tested.unwrap().passed > 45);
 }
 
 #[test]

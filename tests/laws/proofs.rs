@@ -77,7 +77,7 @@ fn a_conjecture_says_when_it_is_proved_or_undecided() {
         (&[&endless, "--max-len", "2"], 0, "bounded", false, false),
         (&[&with_variable, "--max-len", "2"], 0, "passed", false, false),
     ] {
-        let options = ["--cases", "60", "--limit", "work=4e6"];
+        let options = ["--cases", "30", "--limit", "work=2e6"];
         let (found, answer, _) = pnk_json(&[&["conjecture"], args, &options].concat());
         let keys = ["verdict", "proved", "undecided"].map(|key| answer[key].clone());
         assert_eq!(

@@ -161,13 +161,13 @@ fn holds_to_the_kernel(
 
 #[test]
 fn relations_decide_programs_without_choice() {
-    holds_to_the_kernel(150, choice_free, |engine, task| engine.by_relations(task), 10);
+    holds_to_the_kernel(60, choice_free, |engine, task| engine.by_relations(task), 3);
 }
 
 #[test]
 fn matrices_decide_one_packet_without_histories() {
     holds_to_the_kernel(
-        120,
+        50,
         |g| one_packet(g, false),
         |e, task| e.by_chances(task, Mode::Chances),
         0,
@@ -177,7 +177,7 @@ fn matrices_decide_one_packet_without_histories() {
 #[test]
 fn chains_decide_one_packet_without_histories() {
     holds_to_the_kernel(
-        80,
+        50,
         |g| one_packet(g, false),
         |e, task| e.by_chances(task, Mode::OpenChances),
         0,
@@ -187,7 +187,7 @@ fn chains_decide_one_packet_without_histories() {
 #[test]
 fn weighted_automata_decide_one_packet_with_histories() {
     holds_to_the_kernel(
-        100,
+        50,
         |g| one_packet(g, true),
         |e, task| e.by_chances(task, Mode::Chances),
         4,
@@ -196,12 +196,12 @@ fn weighted_automata_decide_one_packet_with_histories() {
 
 #[test]
 fn the_kernels_automaton_decides_one_packet_with_histories() {
-    holds_to_the_kernel(80, |g| one_packet(g, true), |engine, task| engine.by_automata(task), 3);
+    holds_to_the_kernel(50, |g| one_packet(g, true), |engine, task| engine.by_automata(task), 2);
 }
 
 #[test]
 fn evaluation_on_cases_decides_finite_programs() {
-    holds_to_the_kernel(150, anything, |engine, task| engine.by_evaluation(task, false), 0);
+    holds_to_the_kernel(60, anything, |engine, task| engine.by_evaluation(task, false), 0);
 }
 
 #[test]

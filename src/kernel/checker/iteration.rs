@@ -69,7 +69,12 @@ impl<'a> Checker<'a> {
             _ if a.is_empty() => Ok(Dist::dirac(HistorySet::empty())),
             Kind::Star(_) | Kind::Unroll(..) => self.factor(p, &[], a),
             Kind::Seq(ps) => (0..ps.len()).try_fold(Dist::dirac(a.clone()), |mu, i| {
-                mu.then(budget, |b| self.factor(&ps[i], &ps[i + 1..], b))
+                let mut factor = |b: &HistorySet| self.factor(&ps[i], &ps[i + 1..], b);
+                match mu.support().next() {
+                    // η(b) >>= f is f(b).
+                    Some(b) if mu.len() == 1 => factor(b),
+                    _ => mu.then(budget, factor),
+                }
             }),
             Kind::Par(ps) => {
                 let mut live = BTreeSet::new();

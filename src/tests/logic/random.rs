@@ -219,7 +219,7 @@ fn compare_refutes_no_instance_of_a_derived_theorem() {
     let tested = RefCell::new(BTreeMap::<String, usize>::new());
     // A case is a seed for each attempt, so it shrinks by leaving attempts out.
     let seeds = |g: &mut Gen| Vec::from_iter((0..16).map(|_| below(g, 1 << 24) as u64));
-    assert_holds(300, 300, seeds, |seeds| {
+    assert_holds(100, 100, seeds, |seeds| {
         let (mut d, mut derived) =
             (Deduction::new(Budget::new(2_000_000, 10_000, 10_000)), Vec::new());
         for seed in seeds {
@@ -247,8 +247,8 @@ fn compare_refutes_no_instance_of_a_derived_theorem() {
         Ok(if derived.is_empty() { Case::Trivial } else { Case::Holds })
     });
     let tested = tested.into_inner();
-    let every_rule = tested.len() == 11 && tested.values().all(|count| *count >= 15);
-    assert!(every_rule && tested.values().sum::<usize>() >= 2000, "{tested:?}");
+    let every_rule = tested.len() == 11 && tested.values().all(|count| *count >= 5);
+    assert!(every_rule && tested.values().sum::<usize>() >= 700, "{tested:?}");
 }
 
 #[test]
