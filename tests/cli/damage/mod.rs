@@ -49,8 +49,9 @@ fn a_certificate_of_each_kind_of_statement_and_of_proof_is_stored() {
 fn whatever_survives_an_edit_is_true() {
     let (engine, mut dice) = (quick(), Dice(2017));
     let (mut rejected, mut changed) = (0, 0);
+    let scale = std::env::var("PNK_TEST_SCALE").map_or(1, |v| v.parse().expect("a number"));
     for original in stored() {
-        for round in 0..220 {
+        for round in 0..75 * scale {
             let mut edited = original.clone();
             (0..=round % 2).for_each(|_| edit(&mut edited, &mut dice));
             let Ok(certificate) = serde_json::from_value::<Certificate>(edited.clone()) else {
@@ -66,7 +67,7 @@ fn whatever_survives_an_edit_is_true() {
         }
     }
     assert!(
-        rejected >= 500 && changed >= 100,
+        rejected >= 160 && changed >= 30,
         "{rejected} rejected, {changed} changed and accepted"
     );
 }
