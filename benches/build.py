@@ -1,11 +1,11 @@
 #!/usr/bin/env python3
 """Measure what the README's two commands cost from clean, here and in an earlier commit.
 
-Usage: benches/build.py [COMMIT]
+Usage: benches/build.py [--rounds N] [COMMIT]
 
 COMMIT is by default the release that `.ci/released` names. Each command is read from its own
-README, and runs in a fresh clone with its crates already downloaded. The two clones run at the same
-time, so that a machine whose speed drifts treats both alike. The cost is CPU time.
+README, and runs in a fresh clone with its crates already downloaded. The two commits take turns,
+and the cost is the least CPU time of the rounds, since other load on a machine only adds to it.
 """
 
 import argparse
@@ -14,7 +14,6 @@ import re
 import subprocess
 import sys
 import tempfile
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -36,6 +35,7 @@ def cost(commit: str, job: str) -> tuple[str, float]:
         lines = (Path(clone) / "README.md").read_text(encoding="utf-8").splitlines()
         command = next(line for line in lines if line.startswith(job))
         clean = os.environ | {"CARGO_TARGET_DIR": f"{clone}/target", "RUSTC_WRAPPER": ""}
+        clean.pop("CARGO_INCREMENTAL", None)
         child = subprocess.Popen(command.split(), cwd=clone, env=clean, stdout=log, stderr=log)
         _, status, usage = os.wait4(child.pid, 0)
         child.returncode = os.waitstatus_to_exitcode(status)
@@ -47,16 +47,20 @@ def cost(commit: str, job: str) -> tuple[str, float]:
 
 
 def main() -> None:
-    """Prints a row for each command."""
+    """Prints each run, and then the change for each command."""
     parser = argparse.ArgumentParser(description="The cost of the README's commands, from clean.")
     parser.add_argument("commit", nargs="?", default=release(), help="the commit to compare with")
-    commits = [parser.parse_args().commit, "HEAD"]
-    print(f"| in {commits[0][:7]} | CPU time | now | CPU time | change |\n|---|---|---|---|---|")
+    parser.add_argument("--rounds", type=int, default=2, help="the runs of each command")
+    arguments = parser.parse_args()
     for job in JOBS:
-        with ThreadPoolExecutor() as pool:
-            (old, before), (new, after) = pool.map(cost, commits, [job, job])
-        change = after / before - 1
-        print(f"| `{old}` | {before:.0f} s | `{new}` | {after:.0f} s | {change:+.0%} |", flush=True)
+        costs: dict[str, list[float]] = {arguments.commit: [], "HEAD": []}
+        for _ in range(arguments.rounds):
+            for commit, seconds in costs.items():
+                command, spent = cost(commit, job)
+                seconds.append(spent)
+                print(f"{commit[:7]:8}{spent:5.0f} s  {command}", flush=True)
+        before, after = min(costs[arguments.commit]), min(costs["HEAD"])
+        print(f"{job}: from {before:.0f} s to {after:.0f} s, {after / before - 1:+.0%}", flush=True)
 
 
 if __name__ == "__main__":
