@@ -72,15 +72,17 @@ impl Description {
             |text: &Text| text.read(limits).inspect(|source| notes.extend(source.note.clone()));
         let mut format = DemandFormat::default();
         (format.hosts, format.row) = (self.hosts.as_ref().map(&mut read).transpose()?, self.row);
-        let mut texts = self.series.iter().flatten().chain(&self.demands);
         format.decimal = match self.decimal.as_deref() {
-            // What Python has written has a decimal point.
-            _ if texts.all(|text| matches!(text, Text::Named(..))) => Some(DecimalMark::Point),
             None => None,
             Some("point") => Some(DecimalMark::Point),
             Some("comma") => Some(DecimalMark::Comma),
             Some(_) => return Err(Error::input("`decimal` is \"point\" or \"comma\"")),
         };
+        let mut texts = self.series.iter().flatten().chain(&self.demands);
+        if texts.all(|text| matches!(text, Text::Named(..))) {
+            // What comes from Python has a decimal point.
+            format.decimal = Some(DecimalMark::Point);
+        }
         let Some(series) = &self.series else {
             let demands = self.demands.as_ref().map(read).transpose()?;
             return demands.map_or(Ok(()), |source| network.read_demands(&source, &format, limits));

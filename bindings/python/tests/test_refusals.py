@@ -39,6 +39,7 @@ def test_an_error_has_its_place(tmp_path: Path) -> None:
         (lambda: pnk.Network("ring:4").series([]), "no matrix"),
         (lambda: pnk.Network("ring:4").series([{("s1", "s9"): 1}]), "<matrix 0>.*s9"),
         (lambda: pnk.Network("ring:4", backup="all"), "backup"),  # type: ignore[arg-type]
+        (lambda: pnk.Network("ring:4", decimal=","), "decimal"),  # type: ignore[arg-type]
         (lambda: pnk.sweep("skip", {"r": [1]}), "no `const r`"),
         (lambda: pnk.sweep("skip", {}), "needs a constant"),
         (lambda: pnk.sweep("const r = 0  skip", {"r": []}), "no values"),
