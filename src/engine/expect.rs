@@ -137,10 +137,7 @@ impl Engine {
                 Ok(each.collect::<Result<Option<_>>>()?.map(|values| (values, None)))
             }
         };
-        // With `n` no loop is left open, so the two ways with chances are one.
-        let ways = Way::of(program).into_iter();
-        let ways = ways.filter(|way| last.is_none() || *way != Way::Diagrams(Mode::OpenChances));
-        let ways: Vec<_> = ways.map(by_way).collect();
+        let ways: Vec<_> = Way::of(program, last.is_none()).into_iter().map(by_way).collect();
         let mut methods: Vec<Method<'_, Values>> = vec![&by_census];
         methods.extend(ways.iter().map(|method| method as Method<'_, Values>));
         let values = with_stack(program.depth(), || self.race(program.size(), &methods))?;

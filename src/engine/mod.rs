@@ -75,7 +75,7 @@ impl Engine {
             Err(error) if error.kind() == ErrorKind::Unbounded => Ok(Some(Err(error))),
             law => law.map(|law| law.map(Ok)),
         };
-        self.any_way(p, law)?.expect("sets suit every program")
+        self.any_way(p, semantics.n.is_none(), law)?.expect("sets suit every program")
     }
 
     /// The same by the kernel's literal evaluator alone, which is slow and needs `n` for a star.

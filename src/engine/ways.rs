@@ -22,12 +22,13 @@ pub(super) enum Way {
 }
 
 impl Way {
-    /// The ways that may suit `p`, the likeliest to be quick first.
-    pub fn of(p: &Program) -> Vec<Self> {
+    /// The ways that may suit `p`, the likeliest to be quick first. Only `in_the_limit` is there a
+    /// loop to leave open.
+    pub fn of(p: &Program, in_the_limit: bool) -> Vec<Self> {
         let mut modes = vec![Mode::Chances];
         if !p.has_choice() {
             modes.insert(0, Mode::Possible);
-        } else if p.has_star() {
+        } else if p.has_star() && in_the_limit {
             modes.insert(0, Mode::OpenChances);
         }
         let mut ways: Vec<Self> = modes.into_iter().map(Self::Diagrams).collect();
@@ -55,11 +56,12 @@ impl Engine {
     pub(super) fn any_way<T>(
         &self,
         p: &Program,
+        in_the_limit: bool,
         method: impl Fn(&Self, Way) -> Result<Option<T>>,
     ) -> Result<Option<T>> {
         let method = &method;
         let methods: Vec<_> =
-            Way::of(p).into_iter().map(|way| move |e: &Self| method(e, way)).collect();
+            Way::of(p, in_the_limit).into_iter().map(|way| move |e: &Self| method(e, way)).collect();
         let methods: Vec<Method<'_, T>> = methods.iter().map(|method| method as _).collect();
         with_stack(p.depth(), || self.race(p.size(), &methods))
     }

@@ -192,7 +192,7 @@ impl Engine {
         rounds: &[Option<u32>],
     ) -> Result<impl Iterator<Item = Result<Rational>> + use<>> {
         let most = RefCell::new(Vec::new());
-        let ended = self.any_way(program, |engine, way| {
+        let ended = self.any_way(program, rounds.contains(&None), |engine, way| {
             let (budget, mut found) = (&engine.limits.budget(), Vec::new());
             let suits = rounds.iter().try_fold(true, |suits, n| {
                 budget.spend(program.size() as usize)?;
