@@ -4,23 +4,34 @@
 //! letter to all the unpaired occurrences that might be paired can only help the inequality, so a
 //! pairing that fails even then is not completed.
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashSet;
+
 use super::derived::{instance, letter};
-use super::occurrences::{Occurrence, occurrences, raise, replace};
+use super::occurrences::{Occurrence, is_bare, occurrences, raise, replace};
 use super::{Related, chain};
 use crate::kernel::{Deduction, ErrorKind, Result, Rule, Step, Term};
 use crate::limits::recurse;
 
+/// Two sides, and for each occurrence on the left the places of its partners on the right.
+type Problem = (Term, Term, Vec<Vec<usize>>);
+
+/// The problems that no pairing solves. A search for a proof meets most of them many times.
+#[derive(Default)]
+pub(super) struct Failures(RefCell<FxHashSet<Problem>>);
+
 /// Pairs occurrences, and remembers which of them are in order.
 pub(super) struct Pairing<'a, 'b> {
+    failures: &'a Failures,
     related: &'a mut Related<'b>,
     known: BTreeMap<(Term, Term), Option<Step>>,
 }
 
 impl<'a, 'b> Pairing<'a, 'b> {
-    pub fn new(related: &'a mut Related<'b>) -> Self {
-        Self { related, known: BTreeMap::new() }
+    pub fn new(failures: &'a Failures, related: &'a mut Related<'b>) -> Self {
+        Self { failures, related, known: BTreeMap::new() }
     }
 
     /// Derives `left <= right`, with everything opaque that may have a choice, but `&` and `;`.
@@ -29,21 +40,18 @@ impl<'a, 'b> Pairing<'a, 'b> {
             return d.apply(Rule::Reflexive(left.clone())).map(Some);
         }
         let (lower, upper) = (occurrences(d, left)?, occurrences(d, right)?);
-        if lower.is_empty() && upper.is_empty() {
-            return kleene(d, left.clone(), right.clone());
+        let partners: Vec<_> =
+            lower.iter().map(|p| self.partners(d, p, &upper)).collect::<Result<_>>()?;
+        let places = partners.iter().map(|of| of.iter().map(|p| p.place).collect()).collect();
+        let problem = (left.clone(), right.clone(), places);
+        if self.failures.0.borrow().contains(&problem) {
+            return Ok(None);
         }
-        let partners = lower.iter().map(|p| self.partners(d, p, &upper)).collect::<Result<_>>()?;
-        let used = &left.variables() | &right.variables();
-        let fresh = (0..).filter(|number| !used.contains(&letter(*number).0));
-        let count = 2 * (lower.len() + upper.len());
-        let letters = fresh.take(count).map(|n| (n, letter(n).1)).collect();
-        let mut search =
-            Search { sides: [left, right], lower, upper, partners, letters, chosen: vec![] };
-        let lemma = match search.guess(d)? {
-            None => search.complete(d)?,
-            found => found,
-        };
-        lemma.map(|lemma| search.conclude(d, lemma)).transpose()
+        let (letters, chosen) = Default::default();
+        let step =
+            Search { sides: [left, right], lower, upper, partners, letters, chosen }.run(d)?;
+        self.failures.0.borrow_mut().extend(step.is_none().then_some(problem));
+        Ok(step)
     }
 
     /// The places in `upper` of what `p` is below, with the steps that say so; likeliest first.
@@ -92,6 +100,28 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
+    /// Derives that the first side is below the second, if some pairing shows it.
+    fn run(mut self, d: &mut Deduction) -> Result<Option<Step>> {
+        let ([left, right], count) = (self.sides, self.lower.len() + self.upper.len());
+        if count == 0 {
+            return kleene(d, left.clone(), right.clone());
+        }
+        // An occurrence that is run needs a partner of its own.
+        let is_short =
+            self.lower.len() > self.upper.len() || self.partners.iter().any(Vec::is_empty);
+        if is_short && is_bare(left) {
+            return Ok(None);
+        }
+        let used = &left.variables() | &right.variables();
+        let fresh = (0..).filter(|number| !used.contains(&letter(*number).0));
+        self.letters = fresh.take(2 * count).map(|n| (n, letter(n).1)).collect();
+        let lemma = match self.guess(d)? {
+            None => self.complete(d)?,
+            found => found,
+        };
+        lemma.map(|lemma| self.conclude(d, lemma)).transpose()
+    }
+
     /// Tries the one pairing in which each occurrence takes the likeliest partner that is free.
     fn guess(&mut self, d: &mut Deduction) -> Result<Option<Step>> {
         for partners in &self.partners {

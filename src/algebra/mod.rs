@@ -24,7 +24,7 @@ pub use prune::certificate;
 
 use crate::kernel::{Deduction, Result, Rule, Shape, Sort, Step, Term};
 use crate::limits::recurse;
-use letters::Pairing;
+use letters::{Failures, Pairing};
 
 /// Tries to derive that one opaque term is below another, different one.
 pub type Related<'a> = dyn FnMut(&mut Deduction, &Term, &Term) -> Result<Option<Step>> + 'a;
@@ -40,38 +40,63 @@ pub fn below(
     right: &Term,
     related: &mut Related,
 ) -> Result<Option<Step>> {
-    let (left, right) = (&d.share(left)?, &d.share(right)?);
-    // A choice that stands whole on both sides need not be made.
-    if let Some(step) = Pairing::new(&mut |_, _, _| Ok(None)).below(d, left, right)? {
-        return Ok(Some(step));
-    }
-    if left.sort().max(right.sort()) <= Sort::Det {
-        return Ok(None);
-    }
-    let mut pairing = Pairing::new(related);
-    if let Some(step) = coupling::below(d, left, right, &mut pairing)? {
-        return Ok(Some(step));
-    }
-    let (up, down) = (unrolled(d, left, Rule::Unfold)?, unrolled(d, right, Rule::Fold)?);
-    let (lower, upper) = (d.sequent(up)?.right.clone(), d.sequent(down)?.left.clone());
-    if (&lower, &upper) == (left, right) {
-        return Ok(None);
-    }
-    let middle = coupling::below(d, &lower, &upper, &mut pairing)?;
-    middle.map(|middle| chain(d, &[up, middle, down])).transpose()
+    Algebra::default().below(d, left, right, related)
 }
 
 /// [`below`], where an iteration is below another of its kind if its body is.
 pub fn below_plain(d: &mut Deduction, left: &Term, right: &Term) -> Result<Option<Step>> {
-    below(d, left, right, &mut |d, lower, upper| {
-        let (p, q) = match (lower.shape(), upper.shape()) {
-            (Shape::Star(p), Shape::Star(q)) => (p, q),
-            (Shape::Unroll(p, m), Shape::Unroll(q, n)) if m == n => (p, q),
-            _ => return Ok(None),
-        };
-        let bodies = recurse(|| below_plain(d, p, q))?;
-        bodies.map(|step| monotone(d, lower.shape().map(|_| step))).transpose()
-    })
+    Algebra::default().below_plain(d, left, right)
+}
+
+/// [`below`] and [`below_plain`] for many goals, without trying again what has failed.
+#[derive(Default)]
+pub(crate) struct Algebra(Failures);
+
+impl Algebra {
+    pub fn below(
+        &self,
+        d: &mut Deduction,
+        left: &Term,
+        right: &Term,
+        related: &mut Related,
+    ) -> Result<Option<Step>> {
+        let (left, right) = (&d.share(left)?, &d.share(right)?);
+        // A choice that stands whole on both sides need not be made.
+        if let Some(step) = Pairing::new(&self.0, &mut |_, _, _| Ok(None)).below(d, left, right)? {
+            return Ok(Some(step));
+        }
+        if left.sort().max(right.sort()) <= Sort::Det {
+            return Ok(None);
+        }
+        let mut pairing = Pairing::new(&self.0, related);
+        if let Some(step) = coupling::below(d, left, right, &mut pairing)? {
+            return Ok(Some(step));
+        }
+        let (up, down) = (unrolled(d, left, Rule::Unfold)?, unrolled(d, right, Rule::Fold)?);
+        let (lower, upper) = (d.sequent(up)?.right.clone(), d.sequent(down)?.left.clone());
+        if (&lower, &upper) == (left, right) {
+            return Ok(None);
+        }
+        let middle = coupling::below(d, &lower, &upper, &mut pairing)?;
+        middle.map(|middle| chain(d, &[up, middle, down])).transpose()
+    }
+
+    pub fn below_plain(
+        &self,
+        d: &mut Deduction,
+        left: &Term,
+        right: &Term,
+    ) -> Result<Option<Step>> {
+        self.below(d, left, right, &mut |d, lower, upper| {
+            let (p, q) = match (lower.shape(), upper.shape()) {
+                (Shape::Star(p), Shape::Star(q)) => (p, q),
+                (Shape::Unroll(p, m), Shape::Unroll(q, n)) if m == n => (p, q),
+                _ => return Ok(None),
+            };
+            let bodies = recurse(|| self.below_plain(d, p, q))?;
+            bodies.map(|step| monotone(d, lower.shape().map(|_| step))).transpose()
+        })
+    }
 }
 
 /// Relates `term` to itself with its short opaque unrollings written out, in the direction of

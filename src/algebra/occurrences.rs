@@ -44,6 +44,14 @@ pub(super) fn occurrences(d: &Deduction, term: &Term) -> Result<Vec<Occurrence>>
     Ok(found)
 }
 
+/// Whether `term` has nothing but occurrences and `skip`, so that each occurrence is run.
+pub(super) fn is_bare(term: &Term) -> bool {
+    match (term.sort(), term.shape()) {
+        (Sort::Prog, Shape::Par(p, q) | Shape::Seq(p, q)) => recurse(|| is_bare(p) && is_bare(q)),
+        (sort, shape) => sort == Sort::Prog || *shape == Shape::Skip,
+    }
+}
+
 /// `term`, with the `new` terms for its occurrences, from left to right.
 pub(super) fn replace(term: &Term, new: &mut dyn Iterator<Item = Term>) -> Result<Term> {
     match (term.sort(), term.shape()) {

@@ -1,7 +1,7 @@
 //! Looks for a derivation of one inequality. Each step goes through the kernel's [`Deduction`], so
 //! a mistake here can lose a proof but cannot make one.
 //!
-//! A goal is closed by a fact, by closing its parts, by [`algebra`], or by comparing two programs.
+//! A goal is closed by a fact, by closing its parts, by [`Algebra`], or by comparing two programs.
 //! Failing that it is rewritten, with a fact or by unfolding a star, or reduced by an induction.
 //! The search deepens those two, a [`Reach`] at a time, until it has tried its number of goals.
 //!
@@ -24,13 +24,15 @@ mod pattern;
 mod rewrite;
 
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 use super::leaf;
+use crate::Engine;
+use crate::algebra::Algebra;
 use crate::kernel::{Deduction, Error, ErrorKind, Result, Rule, Step, Term, Variable};
 use crate::limits::recurse;
-use crate::{Engine, algebra};
 use form::Forms;
 use hoare::Hoare;
 
@@ -83,6 +85,7 @@ pub(super) struct Search<'a> {
     /// Whether the goal at hand comes from one without variables, by no fact. A comparison of it
     /// would then only repeat work.
     compared: bool,
+    algebra: Rc<Algebra>,
     hoare: Hoare,
     forms: Forms,
     known: FxHashMap<[Term; 2], Known>,
@@ -104,12 +107,13 @@ impl<'a> Search<'a> {
             facts.extend(fact.cancelled(d)?);
         }
         let (hoare, scope) = (Hoare::new(d, &facts)?, scope.iter().cloned().collect());
-        let (forms, known) = Default::default();
+        let (algebra, forms, known) = Default::default();
         Ok(Self {
             facts,
             scope,
             engine,
             compared: false,
+            algebra,
             hoare,
             forms,
             known,
@@ -184,7 +188,7 @@ impl<'a> Search<'a> {
     }
 
     fn by_algebra(&mut self, d: &mut Deduction, [lower, upper]: Goal, reach: Reach) -> Found {
-        algebra::below(d, lower, upper, &mut |d, p, q| self.below(d, [p, q], reach))
+        Rc::clone(&self.algebra).below(d, lower, upper, &mut |d, p, q| self.below(d, [p, q], reach))
     }
 
     fn by_comparison(&mut self, d: &mut Deduction, goal: Goal, _: Reach) -> Found {

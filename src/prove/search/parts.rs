@@ -79,7 +79,10 @@ impl Search<'_> {
             return Ok(None);
         };
         let Some(rest) = self.by_cases(d, [&hoisted, upper], reach)? else { return Ok(None) };
-        below_plain(d, lower, &hoisted)?.map(|start| chain(d, &[start, rest])).transpose()
+        self.algebra
+            .below_plain(d, lower, &hoisted)?
+            .map(|start| chain(d, &[start, rest]))
+            .transpose()
     }
 }
 

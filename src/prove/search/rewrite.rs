@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::form::{Row, TERM_COST, spread};
 use super::pattern::{Bindings, Context, Matcher, sites};
 use super::{Fact, Found, Goal, Reach, Search, first};
-use crate::algebra::{below_plain, chain, monotone};
+use crate::algebra::{chain, monotone};
 use crate::kernel::{Budget, Deduction, Replacement, Result, Rule, Shape, Sort, Step};
 use crate::kernel::{Substitution, Term};
 use crate::limits::recurse;
@@ -99,10 +99,12 @@ impl Search<'_> {
         let [lower, upper] = side.pair([own, found]);
         let start = match self.tidy(d, found)? == *own {
             true => None,
-            false => match self.count(1).and_then(|()| below_plain(d, lower, upper))? {
-                None => return Ok(None),
-                step => step,
-            },
+            false => {
+                match self.count(1).and_then(|()| self.algebra.below_plain(d, lower, upper))? {
+                    None => return Ok(None),
+                    step => step,
+                }
+            }
         };
         let Some(used) = self.instantiate(d, fact, bindings, reach)? else { return Ok(None) };
         let outer = self.compared;
