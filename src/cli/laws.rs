@@ -3,13 +3,13 @@
 use std::io::IsTerminal;
 
 use indicatif::ProgressBar;
-use rayon::prelude::*;
 use serde_json::json;
 
 use super::table::table;
 use super::{Context, Verdict};
 use crate::kernel::{Error, Result};
 use crate::laws::{Law, LawKind, Outcome, Report, Settings, catalogue};
+use crate::parallel::try_map;
 use crate::syntax::diagnostic::nearest;
 
 /// Test the paper's theorems on random cases, and refute the known non-laws
@@ -64,8 +64,7 @@ pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
         true => ProgressBar::new(laws.len() as u64),
         false => ProgressBar::hidden(),
     };
-    let tests = laws.par_iter().with_max_len(1).map(|law| law.test(settings));
-    let reports: Vec<_> = tests.inspect(|_| progress.inc(1)).collect();
+    let reports = try_map(laws, |law| Ok(law.test(settings)).inspect(|_| progress.inc(1)))?;
     progress.finish_and_clear();
     let holds = reports.iter().all(|report| report.holds);
     let json = json!({"laws": reports, "holds": holds, "seed": settings.seed});
