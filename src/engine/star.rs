@@ -12,7 +12,7 @@ use super::number::{Lazy, Sum};
 use super::solve::solve;
 use super::store::{Law, Set, Tally, Trace, normalised};
 use super::symbols::{Interner, Weights, intern};
-use crate::kernel::{Budget, Chain, HistorySet, Result, Settled, Transient};
+use crate::kernel::{Budget, Chain, Error, HistorySet, Result, Settled, Transient};
 
 /// The explored part of one loop's chain.
 struct Space {
@@ -143,7 +143,8 @@ impl Evaluator<'_> {
         let (mut space, start) = self.begin(iteration, law)?;
         let mut now: IndexMap<u32, Lazy, FxBuildHasher> = start.into_iter().collect();
         let mut result = Tally::default();
-        for _ in 0..n {
+        for round in 0..n {
+            let spent = self.budget.spent();
             let mut next = IndexMap::<u32, Lazy, FxBuildHasher>::default();
             for (&state, weight) in &now {
                 let (current, seen) = space.states[state as usize];
@@ -157,8 +158,17 @@ impl Evaluator<'_> {
                 }
             }
             next.values_mut().for_each(Lazy::tidy);
-            if std::mem::replace(&mut now, next) == now {
+            let before = std::mem::replace(&mut now, next);
+            if before == now {
                 break;
+            }
+            // The step is linear, so weights that still move after as many rounds as there are
+            // states move for ever. On the same states, no later round is much cheaper.
+            if round as usize > space.states.len() && before.keys().eq(now.keys()) {
+                let ahead = (self.budget.spent() - spent).saturating_mul(u64::from(n - round) / 2);
+                if ahead > self.limits.work {
+                    return Err(Error::limit("work", self.limits.work, "steps of work"));
+                }
             }
         }
         for (state, weight) in now {

@@ -60,8 +60,10 @@ impl Engine {
         method: impl Fn(&Self, Way) -> Result<Option<T>>,
     ) -> Result<Option<T>> {
         let method = &method;
-        let methods: Vec<_> =
-            Way::of(p, in_the_limit).into_iter().map(|way| move |e: &Self| method(e, way)).collect();
+        let methods: Vec<_> = Way::of(p, in_the_limit)
+            .into_iter()
+            .map(|way| move |e: &Self| method(e, way))
+            .collect();
         let methods: Vec<Method<'_, T>> = methods.iter().map(|method| method as _).collect();
         with_stack(p.depth(), || self.race(p.size(), &methods))
     }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::*;
 use crate::ErrorKind;
 use crate::arbitrary::{Arbitrary, pick};
+use crate::engine::eval::Evaluator;
 use crate::kernel::{Budget, Checker, History, Prob, Proof, denote};
 use crate::property::{Case, assert_holds};
 
@@ -157,6 +158,21 @@ fn known_limits() {
     ] {
         assert_eq!(limit(text).unwrap(), dist(result), "{text}");
     }
+}
+
+#[test]
+fn a_far_approximant_is_refused_early_unless_the_loop_ends() {
+    let far = |text: &str| {
+        let (limits, budget) = (Limits::default(), Budget::new(100_000_000, 1000, 1000));
+        let semantics = Semantics::approximant(2_000_000_000);
+        let law = Evaluator::new(&program(text), semantics, &limits, &budget).run(&set("{[]}"));
+        assert!(budget.spent() < 100_000, "{text}: {} steps", budget.spent());
+        law.map_err(|error| error.kind())
+    };
+    assert_eq!(far("while f=0 do (f<-1 +[1/3] skip)"), Err(ErrorKind::Limit("work")));
+    assert_eq!(far("while f=0 do (g<-1 +[1/3] g<-2)"), Ok(dist("1: {}")));
+    let climb = "while f!=40 do par i in 0..39 { f=i; f<-(i + 1); (g<-1 + g<-2) }; g<-0";
+    assert_eq!(far(climb), Ok(dist("1: {[f=40]}")));
 }
 
 #[test]
