@@ -95,6 +95,11 @@ impl Context {
 
     /// The file that `argument` names or seems meant to, and otherwise the argument itself.
     pub fn file_or_text(&self, label: &str, argument: &str) -> Result<Source> {
+        if argument.trim() == "[]" {
+            let meant =
+                "`[]` is read as JSON's empty set; the packet whose fields are all 0 is `{[]}`";
+            self.remark("warning", meant);
+        }
         let path = Path::new(argument);
         // No program, set or distribution is one word that ends in a dot and letters.
         let extension = path.extension().and_then(|extension| extension.to_str());

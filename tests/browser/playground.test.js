@@ -69,6 +69,13 @@ test("by keyboard alone: write, meet an error, mend it, and ask a question", () 
     assert.deepEqual(await texts(page.locator(".query")), ["E[exists(g=1)] = 1/4 (0.25)", "E[size] = 1"]);
   }));
 
+test("an input that could mean two sets gets no answer", () =>
+  visit(link({ program: COIN, input: " [] " }), async (page) => {
+    await settled(page);
+    assert.match((await texts(page.locator("body")))[0], /write `\{\[\]\}` for the packet/);
+    assert.deepEqual(await outcomes(page), []);
+  }));
+
 test("an open theorem shows its goal, at its place", () =>
   visit(link({ program: "theorem t (p: prog): p <= p*\nproof\n  have h: p <= p & skip by sorry\nqed" }), async (page) => {
     await settled(page);

@@ -111,6 +111,17 @@ fn a_certificate_with_a_changed_weight_is_rejected_and_other_json_is_bad_input()
 }
 
 #[test]
+fn bare_brackets_are_the_empty_set_with_a_warning() {
+    for (input, out, warns) in
+        [("[]", "1  {}\n", true), ("{}", "1  {}\n", false), ("{[]}", "1  {[]}\n", false)]
+    {
+        let done = pnk(&["eval", "skip", "-i", input], "");
+        assert_eq!((done.out.as_str(), done.err.contains("`{[]}`")), (out, warns), "{input}");
+    }
+    assert!(pnk(&["restrict", "skip", "--to", "[]"], "").err.contains("`{[]}`"));
+}
+
+#[test]
 fn a_text_may_stand_alone_or_after_e() {
     let (p, q) = ("f<-1 +[1/3] drop", "f<-1");
     for (bare, flagged) in [

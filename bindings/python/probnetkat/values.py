@@ -11,7 +11,7 @@ from typing import Any
 
 from . import _display, _native
 from ._numbers import Number, exact, fraction, written
-from ._session import runner
+from ._session import remark, runner
 from .certificates import Certificate
 
 #: A natural number, a name such as `"h1"`, or an IPv4 address.
@@ -81,10 +81,17 @@ class HistorySet(frozenset[History]):
 SetLike = str | Mapping[str, Value] | Iterable[Mapping[str, Value] | Iterable[Mapping[str, Value]]]
 
 
+def _set_text(text: str) -> str:
+    """The text, after a warning if it looks like a packet and is not one."""
+    if text.strip() == "[]":
+        remark(["`[]` is read as JSON's empty set; the packet whose fields are all 0 is `{[]}`"])
+    return text
+
+
 def history_list(histories: SetLike) -> list[History]:
     """The histories of a set, in the order written."""
     if isinstance(histories, str):
-        return list(map(History, json.loads(_native.histories(runner(), histories))))
+        return list(map(History, json.loads(_native.histories(runner(), _set_text(histories)))))
     members = [histories] if isinstance(histories, Mapping | History) else histories
     return [History([member] if isinstance(member, Mapping) else member) for member in members]
 
@@ -163,7 +170,7 @@ Input = SetLike | Distribution | None
 
 def input_text(value: Input) -> str | None:
     if value is None or isinstance(value, str):
-        return value
+        return value and _set_text(value)
     if isinstance(value, Distribution):
         return _dist_json(value.items())
     return json.dumps(set_json(value))

@@ -60,6 +60,13 @@ def test_a_warning_points_at_the_caller() -> None:
     assert caught[0].filename == __file__
 
 
+def test_bare_brackets_are_the_empty_set_with_a_warning() -> None:
+    with pytest.warns(pnk.Remark, match="empty set"):
+        assert pnk.expect("skip", "nonempty", "[]") == 0
+    with pytest.warns(pnk.Remark, match="empty set"):
+        assert pnk.HistorySet("[]") == pnk.HistorySet()
+
+
 def test_a_limit_is_named_and_holds_only_in_its_block() -> None:
     with pnk.limits(outcomes=1), pytest.raises(pnk.LimitError) as caught:
         pnk.evaluate("f<-1 + f<-2")

@@ -95,6 +95,10 @@ fn shortened(text: &str) -> String {
     format!("{text:.MOST_CHARACTERS$}{cut}")
 }
 
+/// The library reads `[]` as JSON's empty set, which is seldom what a student means.
+const BARE_BRACKETS: &str =
+    "as the input, write `{[]}` for the packet whose fields are all 0, or `{}` for no packet";
+
 impl<'a> Model<'a> {
     pub fn read(form: &'a Form, engine: &'a Engine) -> Result<Self> {
         let parse = |source: &Source, known: &Names| {
@@ -115,6 +119,7 @@ impl<'a> Model<'a> {
             .given(filled(&form.given).map(event).transpose()?)
             .under(Semantics { n, max_len });
         Ok(match filled(&form.input) {
+            Some("[]") => return Err(Error::input(BARE_BRACKETS)),
             Some(input) => question.on(parse_input(&Source::new("input", input), limits)?),
             None => question,
         })
