@@ -17,7 +17,6 @@ mod laws;
 mod loops;
 mod measures;
 mod net;
-mod output;
 mod paper;
 mod prove;
 mod question;
