@@ -173,6 +173,10 @@ fn a_far_approximant_is_refused_early_unless_the_loop_ends() {
     assert_eq!(far("while f=0 do (g<-1 +[1/3] g<-2)"), Ok(dist("1: {}")));
     let climb = "while f!=40 do par i in 0..39 { f=i; f<-(i + 1); (g<-1 + g<-2) }; g<-0";
     assert_eq!(far(climb), Ok(dist("1: {[f=40]}")));
+    // All four states have weight from the start, and the weights settle after two rounds.
+    let shift = "(a<-0 +[1/3] a<-1); (b<-0 +[1/3] b<-1); \
+                 while f=0 do ((if b=1 then a<-1 else a<-0); (b<-0 + b<-1))";
+    assert_eq!(far(shift), Ok(dist("1: {}")));
 }
 
 #[test]
