@@ -39,7 +39,7 @@
 //! | `parallel` | threads, for large Markov chains |
 
 // The command reaches every item, so only a build that has it can tell what is unused.
-#![cfg_attr(any(not(feature = "cli"), test), allow(dead_code, unused_imports))]
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 pub mod algebra;
 #[cfg(feature = "testing")]
@@ -47,8 +47,7 @@ pub mod arbitrary;
 #[cfg(not(feature = "testing"))]
 mod arbitrary;
 pub mod ask;
-// The command is tested as a process, from `tests`, so the unit tests need not compile it again.
-#[cfg(all(feature = "cli", not(test)))]
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 pub mod engine;
@@ -64,8 +63,6 @@ mod limits;
 pub mod net;
 #[cfg(feature = "testing")]
 pub mod oracle;
-#[cfg(feature = "cli")]
-mod output;
 mod parallel;
 mod property;
 pub mod protocol;

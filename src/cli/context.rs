@@ -11,10 +11,10 @@ use std::time::{Duration, Instant};
 use indicatif::{HumanCount, ProgressBar};
 use serde::Serialize;
 
+use super::output::write_atomically;
 use crate::engine::certify::too_large;
 use crate::kernel::{Certificate, Error, ErrorKind, Result};
 use crate::oracle::printable;
-use crate::output::write_atomically;
 use crate::syntax::{Definitions, Names, Options};
 use crate::{Engine, Limits};
 

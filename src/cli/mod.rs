@@ -17,6 +17,7 @@ mod laws;
 mod loops;
 mod measures;
 mod net;
+mod output;
 mod paper;
 mod prove;
 mod question;

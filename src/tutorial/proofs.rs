@@ -37,9 +37,7 @@ pub(super) fn proofs(answer: &Attempt) -> Result<Mark> {
     let Some(place) = laws(&yours).position(|law| Some(law) == wanted) else {
         return Ok(Mark::wrong(format!("no theorem of your answer says\n  {WANTED}")));
     };
-    // Instances only explain a wrong step; no mark rests on them.
-    let settings = Settings { cases: 100, ..Settings::default() };
-    let outcome = prove(&yours, engine, &settings)?.theorems.swap_remove(place);
+    let outcome = prove(&yours, engine, &Settings::default())?.theorems.swap_remove(place);
     Ok(match outcome.verdict {
         Verdict::Proved => Mark::right("proved: the kernel has checked each step"),
         _ => Mark::wrong(format!("the theorem is not proved\n{outcome}")),

@@ -12,9 +12,9 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 
 use super::{Context, Verdict};
+use crate::cli::output::is_stream;
 use crate::kernel::{Error, ErrorKind, Result};
 use crate::net::{Model, Options};
-use crate::output::is_stream;
 use report::{Outcome, Report, Rows, Style, csv};
 use setup::{NetworkArgs, SchemeArgs};
 use sweep::SweepArgs;

@@ -33,7 +33,7 @@ fn destination(path: &Path) -> io::Result<Destination> {
 }
 
 /// Whether `path` is a device, a pipe or an open descriptor, and so has no folder to share.
-pub(crate) fn is_stream(path: &Path) -> bool {
+pub(super) fn is_stream(path: &Path) -> bool {
     matches!(destination(path), Ok(Destination::Stream))
 }
 
@@ -58,7 +58,7 @@ fn standard_stream(_: &Path) -> Option<File> {
 
 /// Writes a file whole or not at all: `fill` writes a temporary file, which then takes its place.
 /// What is not a plain named file is never replaced, but added to.
-pub(crate) fn write_atomically(
+pub(super) fn write_atomically(
     path: &Path,
     fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<()> {
