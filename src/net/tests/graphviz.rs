@@ -139,7 +139,8 @@ fn by_us(text: &str) -> Result<Vec<String>> {
 #[test]
 fn dot_is_read_as_graphviz_reads_it() {
     if by_graphviz("graph {}").is_none() {
-        assert!(std::env::var_os("CI").is_none(), "Graphviz's `gvpr` is not installed");
+        let required = std::env::var_os("PNK_TEST_GRAPHVIZ").is_some();
+        assert!(!required, "Graphviz's `gvpr` is not installed");
         return eprintln!("skipped: Graphviz's `gvpr` is not installed");
     }
     let choices = |g: &mut Gen| (0..200).map(|_| below(g, 240) as u8).collect::<Vec<_>>();
