@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::code::{Code, Compiler, Node, Op};
 use super::guards::Guards;
+use super::memory::LoopMemory;
 use super::number::Lazy;
 use super::store::{self, Entries, Law, Set, Store, Tally, Trace, normalised};
 use super::symbols::Symbols;
@@ -22,20 +23,6 @@ pub(super) fn unbounded() -> Error {
          ever; ask for an approximant with `n` (-n N), or for the exact limit restricted \
          to short histories with `max_len` (--max-len L)",
     )
-}
-
-/// What is kept between runs of the loops, which matters when they nest.
-#[derive(Default)]
-pub(super) struct LoopMemory {
-    /// The result of a loop on one set.
-    pub results: FxHashMap<(u32, Set), Law>,
-    /// The histories in `results`.
-    pub held: usize,
-    /// Whether the rest of a loop can pass a head, in a history of some length or, under a
-    /// cut toward some histories, with some tail.
-    pub kept: FxHashMap<(u32, u32, usize), bool>,
-    /// The heads from which a loop's body records only boundedly often.
-    pub bounded: FxHashSet<(u32, u32)>,
 }
 
 /// One program, ready to be run on any number of inputs.

@@ -11,6 +11,7 @@ mod flow;
 pub(crate) mod graph;
 mod guards;
 pub(crate) mod loops;
+mod memory;
 pub(crate) mod number;
 mod order;
 mod query;

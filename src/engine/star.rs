@@ -8,26 +8,22 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::code::{Loop, Node};
 use super::eval::{Evaluator, unbounded};
 use super::graph::Graph;
+use super::memory::{Body, Step};
 use super::number::{Lazy, Sum};
 use super::solve::solve;
 use super::store::{Law, Set, Tally, Trace, normalised};
-use super::symbols::{Interner, Weights, intern};
+use super::symbols::{Interner, intern};
 use crate::kernel::{Budget, Chain, Error, HistorySet, Result, Settled, Transient};
 
 /// The explored part of one loop's chain.
 struct Space {
     iteration: Loop,
-    sets: Interner<Set>,
+    body: Body,
+    /// The histories that this run has added to `body`.
     held: usize,
-    /// (current, seen), by their numbers in `sets`.
+    /// (current, seen), by their numbers in the body's `sets`.
     states: Interner<(u32, u32)>,
-    weights: Weights,
-    /// What the body does to each current set.
-    steps: FxHashMap<u32, Rc<[Step]>>,
 }
-
-/// The next set, its kept part, and its weight.
-type Step = (u32, Set, u32);
 
 /// The whole chain of a star.
 struct Explored {
@@ -42,7 +38,7 @@ impl Explored {
     /// Gives `sink` the expected visits of each transient state, and the mass of each settled one.
     fn solve(&self, budget: &Budget, sink: impl FnMut(u32, Lazy) -> Result<()>) -> Result<()> {
         let Self { space, start, graph, .. } = self;
-        solve(graph, &graph.components(), &space.weights, start.iter().cloned(), budget, sink)
+        solve(graph, &graph.components(), &space.body.weights, start.iter().cloned(), budget, sink)
     }
 }
 
@@ -88,7 +84,7 @@ impl Evaluator<'_> {
 
     fn set(&self, space: &mut Space, set: Set) -> Result<u32> {
         let size = set.len();
-        let (number, new) = space.sets.insert_full(set);
+        let (number, new) = space.body.sets.insert_full(set);
         space.held += if new { size } else { 0 };
         self.budget.spend(8 + size / 2)?;
         self.budget.hold(0, space.held).map(|()| number as u32)
@@ -101,8 +97,8 @@ impl Evaluator<'_> {
     }
 
     fn begin(&mut self, iteration: Loop, law: Law) -> Result<(Space, Vec<(u32, Lazy)>)> {
-        let (sets, states, weights, steps) = Default::default();
-        let mut space = Space { iteration, sets, held: 0, states, weights, steps };
+        let body = self.memory.borrow(iteration);
+        let mut space = Space { iteration, body, held: 0, states: Interner::default() };
         let mut start = Vec::new();
         for (set, weight) in law {
             let seen = self.keep(iteration.rest, &set)?;
@@ -112,27 +108,35 @@ impl Evaluator<'_> {
         Ok((space, start))
     }
 
+    /// Keeps what a run has learnt of its loop's body.
+    fn end(&mut self, Space { iteration, body, held, states }: Space) {
+        // The next solution converts every weight, and so must not inherit many.
+        if body.weights.0.len() <= states.len().max(64) {
+            self.memory.give_back(iteration, body, held, self.limits.histories / 4);
+        }
+    }
+
     /// The moves of one state, as (state, weight).
     fn moves(&mut self, space: &mut Space, state: u32) -> Result<Vec<(u32, u32)>> {
         let (current, seen) = space.states[state as usize];
-        if !space.steps.contains_key(&current) {
+        if !space.body.steps.contains_key(&current) {
             let mut steps = Vec::new();
             for (set, p) in
-                self.apply(space.iteration.body, space.sets[current as usize].clone())?
+                self.apply(space.iteration.body, space.body.sets[current as usize].clone())?
             {
                 let kept = self.keep(space.iteration.rest, &set)?;
                 space.held += 4 + kept.len();
                 steps.push((
                     self.set(space, set)?,
                     kept,
-                    space.weights.intern(p.reduced(self.budget)?),
+                    space.body.weights.intern(p.reduced(self.budget)?),
                 ));
             }
-            space.steps.insert(current, steps.into());
+            space.body.steps.insert(current, steps.into());
         }
-        let steps = Rc::clone(&space.steps[&current]);
+        let steps = Rc::clone(&space.body.steps[&current]);
         let arrive = |(next, kept, weight): &Step| {
-            let seen = normalised([&space.sets[seen as usize][..], kept].concat());
+            let seen = normalised([&space.body.sets[seen as usize][..], kept].concat());
             Ok((self.state(space, *next, seen)?, *weight))
         };
         steps.iter().map(arrive).collect()
@@ -148,12 +152,16 @@ impl Evaluator<'_> {
             let mut next = IndexMap::<u32, Lazy, FxBuildHasher>::default();
             for (&state, weight) in &now {
                 let (current, seen) = space.states[state as usize];
-                if space.sets[current as usize].is_empty() {
-                    result.add(space.sets[seen as usize].clone(), weight.clone(), self.budget)?;
+                if space.body.sets[current as usize].is_empty() {
+                    result.add(
+                        space.body.sets[seen as usize].clone(),
+                        weight.clone(),
+                        self.budget,
+                    )?;
                     continue;
                 }
                 for (to, p) in self.moves(&mut space, state)? {
-                    let mass = weight.product(&Lazy::from(&space.weights[p]), self.budget)?;
+                    let mass = weight.product(&Lazy::from(&space.body.weights[p]), self.budget)?;
                     self.budget.spend(next.entry(to).or_default().add(mass))?;
                 }
             }
@@ -173,8 +181,9 @@ impl Evaluator<'_> {
         }
         for (state, weight) in now {
             let seen = space.states[state as usize].1;
-            result.add(space.sets[seen as usize].clone(), weight, self.budget)?;
+            result.add(space.body.sets[seen as usize].clone(), weight, self.budget)?;
         }
+        self.end(space);
         Ok(result.finish())
     }
 
@@ -235,9 +244,11 @@ impl Evaluator<'_> {
         })?;
         self.budget.hold(absorbed.len(), 0)?;
         let outcome = |(seen, mass): (u32, Sum)| {
-            Ok((space.sets[seen as usize].clone(), Lazy::from(&mass.total(self.budget)?)))
+            Ok((space.body.sets[seen as usize].clone(), Lazy::from(&mass.total(self.budget)?)))
         };
-        absorbed.into_iter().map(outcome).collect()
+        let law = absorbed.into_iter().map(outcome).collect();
+        self.end(explored.space);
+        law
     }
 
     /// The chain on `input` of the star with which this evaluator's program starts.
@@ -249,13 +260,17 @@ impl Evaluator<'_> {
         let explored = self.explore(iteration, law)?;
         let Explored { space, graph, transient, .. } = &explored;
         let sets = space.states.iter().flat_map(|&(current, seen)| [current, seen]);
-        self.store.admit(sets.map(|set| &space.sets[set as usize]))?;
-        let sets: Vec<_> = space.sets.iter().map(|set| self.store.export_set(set)).collect();
+        self.store.admit(sets.map(|set| &space.body.sets[set as usize]))?;
+        let mut sets = FxHashMap::default();
+        for set in space.states.iter().flat_map(|&(current, seen)| [current, seen]) {
+            sets.entry(set)
+                .or_insert_with(|| self.store.export_set(&space.body.sets[set as usize]));
+        }
         let ranks = graph.distances(|state| !transient[state as usize]);
         let mut chain = Chain { input: input.clone(), transient: Vec::new(), settled: Vec::new() };
         explored.solve(self.budget, |state, visits| {
             let (current, seen) = space.states[state as usize];
-            let (current, seen) = (sets[current as usize].clone(), sets[seen as usize].clone());
+            let (current, seen) = (sets[&current].clone(), sets[&seen].clone());
             match ranks[state as usize].expect("every state reaches a settled one") {
                 0 => chain.settled.push(Settled { current, seen }),
                 rank => {
@@ -264,6 +279,7 @@ impl Evaluator<'_> {
             }
             self.budget.spend(64 + visits.words())
         })?;
+        self.end(explored.space);
         Ok(chain)
     }
 }

@@ -92,6 +92,44 @@ fn the_kernel_accepts_every_limit_and_it_bounds_the_literal_approximant() {
 }
 
 #[test]
+fn what_an_evaluator_keeps_from_one_input_changes_no_output_on_the_next() {
+    assert_holds(
+        120,
+        30,
+        |g| (run_of(looping(g), g), HistorySet::arbitrary(g), bool::arbitrary(g)),
+        |((p, first, n, max_len), second, limit)| {
+            let (n, max_len) = ((!limit).then_some(u32::from(*n)), max_len.map(usize::from));
+            let (engine, semantics) = (quick(), Semantics { n, max_len });
+            let (kernels, certificate) = engine.certify(p, second, semantics)?;
+            engine.check(&certificate)?;
+            let after = |earlier: &HistorySet| -> Result<_> {
+                let budget = engine.limits().budget();
+                let mut evaluator = Evaluator::new(p, semantics, engine.limits(), &budget);
+                evaluator.run(earlier)?;
+                let before = budget.spent();
+                Ok((evaluator.run(second)?, budget.spent() - before))
+            };
+            let ((output, cost), (_, alone)) = (after(first)?, after(&HistorySet::empty())?);
+            Ok(Case::same(output, kernels, first != second && cost < alone))
+        },
+    );
+}
+
+#[test]
+fn a_loops_body_is_run_once_on_a_set_that_many_inputs_reach() {
+    let (limits, budget) = (Limits::default(), Budget::unlimited());
+    let body = Vec::from_iter((0..500).map(|i| format!("g<-{i}"))).join("; ");
+    let p = program(&format!("(f=0; {body}; g<-0 & f!=0; f<-0)*; f=0"));
+    let mut evaluator = Evaluator::new(&p, Semantics::LIMIT, &limits, &budget);
+    let [first, second] = ["f=1", "f=2"].map(|input| {
+        let before = budget.spent();
+        assert_eq!(evaluator.run(&set(input)), Ok(dist("1: {[]}")));
+        budget.spent() - before
+    });
+    assert!(first > second + 400, "{first} steps, and then {second}");
+}
+
+#[test]
 fn dropping_long_histories_early_is_restricting_late() {
     assert_holds(
         170,
