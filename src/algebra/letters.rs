@@ -7,7 +7,7 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use super::derived::{instance, letter};
 use super::occurrences::{Occurrence, is_bare, occurrences, raise, replace};
@@ -18,20 +18,21 @@ use crate::limits::recurse;
 /// Two sides, and for each occurrence on the left the places of its partners on the right.
 type Problem = (Term, Term, Vec<Vec<usize>>);
 
-/// The problems that no pairing solves. A search for a proof meets most of them many times.
+/// The problems that have been tried, each with its step if some pairing solves it. A search for a
+/// proof meets most of them many times.
 #[derive(Default)]
-pub(super) struct Failures(RefCell<FxHashSet<Problem>>);
+pub(super) struct Tried(RefCell<FxHashMap<Problem, Option<Step>>>);
 
 /// Pairs occurrences, and remembers which of them are in order.
 pub(super) struct Pairing<'a, 'b> {
-    failures: &'a Failures,
+    tried: &'a Tried,
     related: &'a mut Related<'b>,
     known: BTreeMap<(Term, Term), Option<Step>>,
 }
 
 impl<'a, 'b> Pairing<'a, 'b> {
-    pub fn new(failures: &'a Failures, related: &'a mut Related<'b>) -> Self {
-        Self { failures, related, known: BTreeMap::new() }
+    pub fn new(tried: &'a Tried, related: &'a mut Related<'b>) -> Self {
+        Self { tried, related, known: BTreeMap::new() }
     }
 
     /// Derives `left <= right`, with everything opaque that may have a choice, but `&` and `;`.
@@ -44,13 +45,13 @@ impl<'a, 'b> Pairing<'a, 'b> {
             lower.iter().map(|p| self.partners(d, p, &upper)).collect::<Result<_>>()?;
         let places = partners.iter().map(|of| of.iter().map(|p| p.place).collect()).collect();
         let problem = (left.clone(), right.clone(), places);
-        if self.failures.0.borrow().contains(&problem) {
-            return Ok(None);
+        if let Some(step) = self.tried.0.borrow().get(&problem) {
+            return Ok(*step);
         }
         let (letters, chosen) = Default::default();
         let step =
             Search { sides: [left, right], lower, upper, partners, letters, chosen }.run(d)?;
-        self.failures.0.borrow_mut().extend(step.is_none().then_some(problem));
+        self.tried.0.borrow_mut().insert(problem, step);
         Ok(step)
     }
 

@@ -24,7 +24,7 @@ pub use prune::certificate;
 
 use crate::kernel::{Deduction, Result, Rule, Shape, Sort, Step, Term};
 use crate::limits::recurse;
-use letters::{Failures, Pairing};
+use letters::{Pairing, Tried};
 
 /// Tries to derive that one opaque term is below another, different one.
 pub type Related<'a> = dyn FnMut(&mut Deduction, &Term, &Term) -> Result<Option<Step>> + 'a;
@@ -48,9 +48,9 @@ pub fn below_plain(d: &mut Deduction, left: &Term, right: &Term) -> Result<Optio
     Algebra::default().below_plain(d, left, right)
 }
 
-/// [`below`] and [`below_plain`] for many goals, without trying again what has failed.
+/// [`below`] and [`below_plain`] for many goals of one [`Deduction`], with no problem tried twice.
 #[derive(Default)]
-pub(crate) struct Algebra(Failures);
+pub(crate) struct Algebra(Tried);
 
 impl Algebra {
     pub fn below(

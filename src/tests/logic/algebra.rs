@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::algebra::{
-    below, chain, left_induction, negation, right_induction, simulation, star_least,
+    Algebra, below, chain, left_induction, negation, right_induction, simulation, star_least,
 };
 use crate::kernel::{ErrorKind, Proof};
 
@@ -135,6 +135,30 @@ fn opaque_terms_are_paired_through_hypotheses() {
     };
     let step = below(&mut d, &claim(goal).left, &claim(goal).right, related).unwrap().unwrap();
     assert_eq!(proves(&d, &[step], &["p <= q"], goal), Ok(()));
+}
+
+#[test]
+fn a_pairing_is_remembered_only_with_its_partners() {
+    let (mut d, algebra) = (deduction(), Algebra::default());
+    let (given, goal) = (assume(&mut d, "p <= q"), "s; p <= s; q & s");
+    let Claim { left, right, .. } = claim(goal);
+    let attempt = |d: &mut Deduction, known: Option<Step>| {
+        let related = &mut |_: &mut Deduction, p: &Term, q: &Term| {
+            Ok(known.filter(|_| (p, q) == (&term("p"), &term("q"))))
+        };
+        let before = d.budget().spent();
+        (algebra.below(d, &left, &right, related).unwrap(), d.budget().spent() - before)
+    };
+    assert_eq!(attempt(&mut d, None).0, None);
+    let [(_, first), (step, again)] = [(); 2].map(|()| attempt(&mut d, Some(given)));
+    assert_eq!(proves(&d, &[step.unwrap()], &["p <= q"], goal), Ok(()));
+    assert!(again < first, "{first} steps, and then {again}");
+    assert_eq!(attempt(&mut d, None).0, None);
+}
+
+#[test]
+fn an_occurrence_that_is_never_run_needs_no_partner() {
+    assert_derived(&["drop; p <= q", "p & t; !t; p <= p", "p; f<-1; f=2; q <= drop"]);
 }
 
 #[test]
