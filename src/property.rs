@@ -43,8 +43,8 @@ pub(crate) struct Run<T> {
 pub(crate) fn run<T: Arbitrary>(
     seed: u64,
     cases: usize,
-    mut generate: impl FnMut(&mut Gen) -> T,
-    mut test: impl FnMut(&T) -> Result<Case>,
+    generate: &mut dyn FnMut(&mut Gen) -> T,
+    test: &mut dyn FnMut(&T) -> Result<Case>,
 ) -> Run<T> {
     let mut test = |case: &T| match test(case) {
         Err(error) if error.is_refusal() => None,
@@ -89,8 +89,8 @@ pub(crate) fn shrink<T: Arbitrary, Why>(
 pub(crate) fn assert_holds<T: Arbitrary + std::fmt::Debug>(
     cases: usize,
     least: usize,
-    generate: impl FnMut(&mut Gen) -> T,
-    test: impl FnMut(&T) -> Result<Case>,
+    mut generate: impl FnMut(&mut Gen) -> T,
+    mut test: impl FnMut(&T) -> Result<Case>,
 ) {
     // For a longer search: `PNK_TEST_SEED=7 PNK_TEST_SCALE=100 cargo test --release`.
     let setting =
@@ -98,8 +98,8 @@ pub(crate) fn assert_holds<T: Arbitrary + std::fmt::Debug>(
     let run = run(
         setting("PNK_TEST_SEED", 2017),
         cases * setting("PNK_TEST_SCALE", 1) as usize,
-        generate,
-        test,
+        &mut generate,
+        &mut test,
     );
     if let Some((case, why)) = run.failure {
         panic!("the property fails on {case:?}: {why}");

@@ -105,15 +105,16 @@ impl Plan {
     pub fn run<T: Input>(
         self,
         patterns: &str,
-        generate: impl FnMut(&mut Gen) -> T,
-        test: impl Fn(T::Value) -> Checked<bool>,
+        generate: &mut dyn FnMut(&mut Gen) -> T,
+        test: &dyn Fn(T::Value) -> Checked<bool>,
     ) -> Trial {
-        let run = property::run(self.seed, self.cases, generate, |case| match test(case.value()) {
-            Ok(true) => Ok(Case::Holds),
-            Ok(false) => Ok(Case::Trivial),
-            Err(Stop::False(reason)) => Ok(Case::Fails(reason)),
-            Err(Stop::Error(error)) => Err(error),
-        });
+        let run =
+            property::run(self.seed, self.cases, generate, &mut |case| match test(case.value()) {
+                Ok(true) => Ok(Case::Holds),
+                Ok(false) => Ok(Case::Trivial),
+                Err(Stop::False(reason)) => Ok(Case::Fails(reason)),
+                Err(Stop::Error(error)) => Err(error),
+            });
         let failure = run.failure.map(|(case, reason)| {
             let outcome = match test(case.value()) {
                 Err(Stop::Error(_)) => Outcome::Error,
@@ -143,7 +144,7 @@ fn letter(name: &str) -> &str {
 macro_rules! forall {
     (($($generate:expr),+ $(,)?), |$($pattern:tt),+| $body:expr) => {
         |plan: $crate::laws::trial::Plan| {
-            plan.run(stringify!($($pattern),+), |g| ($(($generate)(g),)+), |($($pattern,)+)| $body)
+            plan.run(stringify!($($pattern),+), &mut |g| ($(($generate)(g),)+), &|($($pattern,)+)| $body)
         }
     };
 }

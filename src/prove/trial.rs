@@ -69,7 +69,7 @@ impl<'a> Trial<'a> {
     pub fn run(&self, seed: u64, cases: usize) -> Result<Tested> {
         let (mut tally, mut fault) = (Tally::default(), None);
         let mut too_large = Error::input("give at least one case to test");
-        let test = |instance: &Instance| {
+        let mut test = |instance: &Instance| {
             if fault.is_some() {
                 return Ok(Case::Trivial);
             }
@@ -78,7 +78,7 @@ impl<'a> Trial<'a> {
                 false => fault = Some(error.clone()),
             })
         };
-        let run = property::run(seed, cases, |g| self.draw(g), test);
+        let run = property::run(seed, cases, &mut |g| self.draw(g), &mut test);
         match (fault, run.failure) {
             (Some(error), _) => Err(error),
             (None, Some((instance, _))) => Ok(Tested::Fails(instance)),
