@@ -147,7 +147,7 @@ impl fmt::Debug for Limits {
 
 /// Runs `f` with enough stack for kernel or `serde` code to recurse `depth` levels.
 pub(crate) fn with_stack<T>(depth: usize, f: impl FnOnce() -> T) -> T {
-    const BYTES_A_LEVEL: usize = if cfg!(debug_assertions) { 16 << 10 } else { 6 << 10 };
+    const BYTES_A_LEVEL: usize = if cfg!(optimised) { 6 << 10 } else { 16 << 10 };
     let bytes = (depth + 16) * BYTES_A_LEVEL;
     stacker::maybe_grow(bytes, bytes + (1 << 20), f)
 }
