@@ -32,6 +32,13 @@ impl Question {
                     .into(),
             );
         }
+        if asked().any(contains_nothing) {
+            warnings.push(
+                "`contains` is given the empty set, which every output includes; the packet whose \
+                 fields are all 0 is `{[]}`"
+                    .into(),
+            );
+        }
         warnings
     }
 
@@ -63,6 +70,13 @@ impl Question {
             )
         }));
         warnings
+    }
+}
+
+fn contains_nothing(query: &Query) -> bool {
+    match query {
+        Query::Is(inner, ..) => contains_nothing(inner),
+        _ => matches!(query, Query::Contains(set) if set.is_empty()),
     }
 }
 

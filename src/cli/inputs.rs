@@ -7,7 +7,7 @@ use crate::Source;
 use crate::kernel::{Dist, Error, History, HistorySet, Program, Result, Semantics};
 use crate::syntax::{
     Definitions, Names, Options, Parsed, is_dist, is_tree, parse_dist, parse_histories, parse_json,
-    parse_model,
+    parse_model, set_warning,
 };
 pub(super) use crate::words::describe;
 
@@ -95,11 +95,7 @@ impl Context {
 
     /// The file that `argument` names or seems meant to, and otherwise the argument itself.
     pub fn file_or_text(&self, label: &str, argument: &str) -> Result<Source> {
-        if argument.trim() == "[]" {
-            let meant =
-                "`[]` is read as JSON's empty set; the packet whose fields are all 0 is `{[]}`";
-            self.remark("warning", meant);
-        }
+        set_warning(argument).iter().for_each(|warning| self.remark("warning", warning));
         let path = Path::new(argument);
         // No program, set or distribution is one word that ends in a dot and letters.
         let extension = path.extension().and_then(|extension| extension.to_str());

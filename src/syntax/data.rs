@@ -34,6 +34,14 @@ pub fn parse_histories(source: &Source, limits: &Limits) -> Result<Vec<History>>
     reader.at.expect(Token::End, "the end").map(|()| histories)
 }
 
+/// What to tell a person who has typed `text` as a set, if it looks like a packet and is not one.
+pub fn set_warning(text: &str) -> Option<&'static str> {
+    text.chars().filter(|c| !c.is_whitespace()).eq("[]".chars()).then_some(
+        "`[]` is JSON's empty set; write `{[]}` for the packet whose fields are all 0, or `{}` for \
+         no packet",
+    )
+}
+
 /// Reads a distribution: a `DIST`, the answer `{"dist": DIST}`, or `1/2: {[f=1]}, 1/2: {}`.
 pub fn parse_dist(source: &Source, limits: &Limits) -> Result<Dist> {
     #[derive(Deserialize)]

@@ -23,7 +23,7 @@ mod scalar;
 pub(crate) mod spelling;
 pub(crate) mod theorem;
 
-pub use data::{parse_dist, parse_histories, parse_input, parse_set};
+pub use data::{parse_dist, parse_histories, parse_input, parse_set, set_warning};
 pub use json::{parse_certificate, parse_json};
 pub use location::Location;
 pub use model::{Parsed, parse_fields, parse_model, parse_source};

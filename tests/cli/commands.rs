@@ -112,13 +112,20 @@ fn a_certificate_with_a_changed_weight_is_rejected_and_other_json_is_bad_input()
 
 #[test]
 fn bare_brackets_are_the_empty_set_with_a_warning() {
-    for (input, out, warns) in
-        [("[]", "1  {}\n", true), ("{}", "1  {}\n", false), ("{[]}", "1  {[]}\n", false)]
-    {
+    for (input, out, warns) in [
+        ("[]", "1  {}\n", true),
+        (" [ ] ", "1  {}\n", true),
+        ("{}", "1  {}\n", false),
+        ("{[]}", "1  {[]}\n", false),
+    ] {
         let done = pnk(&["eval", "skip", "-i", input], "");
         assert_eq!((done.out.as_str(), done.err.contains("`{[]}`")), (out, warns), "{input}");
     }
     assert!(pnk(&["restrict", "skip", "--to", "[]"], "").err.contains("`{[]}`"));
+    for (query, mean, warns) in [("contains([])", "1", true), ("contains({[]})", "0", false)] {
+        let done = pnk(&["expect", "drop", "-q", query, "--json"], "");
+        assert_eq!((&done.json()["limit"], done.err.contains("`{[]}`")), (&mean.into(), warns));
+    }
 }
 
 #[test]

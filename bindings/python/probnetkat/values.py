@@ -83,8 +83,7 @@ SetLike = str | Mapping[str, Value] | Iterable[Mapping[str, Value] | Iterable[Ma
 
 def _set_text(text: str) -> str:
     """The text, after a warning if it looks like a packet and is not one."""
-    if text.strip() == "[]":
-        remark(["`[]` is read as JSON's empty set; the packet whose fields are all 0 is `{[]}`"])
+    remark(filter(None, [_native.set_warning(text)]))
     return text
 
 

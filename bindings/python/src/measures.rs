@@ -22,6 +22,11 @@ pub(crate) fn histories(py: Python, runner: &Runner, written: String) -> PyResul
 }
 
 #[pyfunction]
+pub(crate) fn set_warning(written: &str) -> Option<&'static str> {
+    probnetkat::syntax::set_warning(written)
+}
+
+#[pyfunction]
 pub(crate) fn read_distribution(py: Python, runner: &Runner, written: String) -> PyResult<String> {
     let source = Source::new("<distribution>", &written);
     runner.run(py, move |engine| text(&parse_dist(&source, engine.limits())?))

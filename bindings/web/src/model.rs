@@ -5,7 +5,7 @@ use probnetkat::engine::Limit;
 use probnetkat::explain::{Number, Page, Request, Subject};
 use probnetkat::kernel::Scope;
 use probnetkat::prove::{Outcome, Report, Settings, prove};
-use probnetkat::syntax::{Location, Names, Options, Parsed, parse_input, parse_model};
+use probnetkat::syntax::{Location, Names, Options, Parsed, parse_input, parse_model, set_warning};
 use probnetkat::tutorial::{Lesson, lessons};
 use probnetkat::{Dist, Engine, Error, ErrorKind, Query, Rational, Result, Semantics, Source};
 use serde::Deserialize;
@@ -95,10 +95,6 @@ fn shortened(text: &str) -> String {
     format!("{text:.MOST_CHARACTERS$}{cut}")
 }
 
-/// The library reads `[]` as JSON's empty set, which is seldom what a student means.
-const BARE_BRACKETS: &str =
-    "as the input, write `{[]}` for the packet whose fields are all 0, or `{}` for no packet";
-
 impl<'a> Model<'a> {
     pub fn read(form: &'a Form, engine: &'a Engine) -> Result<Self> {
         let parse = |source: &Source, known: &Names| {
@@ -119,7 +115,9 @@ impl<'a> Model<'a> {
             .given(filled(&form.given).map(event).transpose()?)
             .under(Semantics { n, max_len });
         Ok(match filled(&form.input) {
-            Some("[]") => return Err(Error::input(BARE_BRACKETS)),
+            Some(input) if let Some(meant) = set_warning(input) => {
+                return Err(Error::input(format!("in the input, {meant}")));
+            }
             Some(input) => question.on(parse_input(&Source::new("input", input), limits)?),
             None => question,
         })
