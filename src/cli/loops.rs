@@ -9,7 +9,7 @@ use super::net::report::Style;
 use super::table::table;
 use super::{Context, Verdict};
 use crate::engine::loops::{Fate, LoopQuery, route};
-use crate::kernel::{Error, Field, Packet, Rational, Result};
+use crate::kernel::{Field, Rational, Result};
 
 /// Find forwarding loops and black holes in a program
 #[derive(clap::Args)]
@@ -45,47 +45,23 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args, context: &Context) -> Result<Verdict> {
     let program = args.program.program(context)?;
-    let input = context.input(args.input.as_deref())?;
-    if input.is_empty() || input.iter().any(|history| history.len() > 1) {
-        return Err(Error::input("the input must be one or more packets, without histories"));
-    }
-    let packets: Vec<Packet> = input.iter().map(|history| history.head().clone()).collect();
+    let packets = LoopQuery::packets(&context.input(args.input.as_deref())?)?;
     let query = LoopQuery {
         switch: Field::new(&args.switch).map_err(|e| e.at("--switch"))?,
         wildcards: args.any.iter().map(|name| Field::new(name.trim())).collect::<Result<_>>()?,
         approximants: args.n,
     };
     let fates = context.engine.loops(&program, &packets, &query)?;
-    if !program.has_dup() {
-        context.remark("note", "the program has no `dup`, so its histories record no switches");
-    }
-    let reasons = fates.iter().flat_map(|fate| [&fate.revisits.limit, &fate.undelivered]);
-    if let Some(reason) = reasons.filter_map(|figure| figure.as_ref().err()).next() {
-        context.remark("note", format_args!("some probabilities were not computed: {reason}"));
-    }
+    Fate::notes(&program, &fates).iter().for_each(|note| context.remark("note", note));
     if let Some(path) = &args.certify {
         context.save_certificate(&context.engine.certify_loops(&program, &fates, &query)?, path)?;
     }
     let looping = fates.iter().filter(|fate| fate.revisits.witness.is_some()).count();
     let style = if args.fractions { Style::Fractions } else { Style::Reading };
-    let packets: Vec<Value> = fates.iter().map(|fate| as_json(fate, &query)).collect();
+    let packets: Vec<Value> = fates.iter().map(|fate| fate.json(&query)).collect();
     let json = json!({"loops": looping > 0, "packets": packets});
     context.answer(&json, || in_words(&fates, looping, &query, style))?;
     Ok((looping == 0).into())
-}
-
-fn as_json(fate: &Fate, query: &LoopQuery) -> Value {
-    let Fate { packet, others, revisits, undelivered } = fate;
-    let approximants = revisits.approximants.iter().enumerate();
-    json!({
-        "packet": packet,
-        "others": others.iter().map(Field::as_str).collect::<Vec<_>>(),
-        "witness": revisits.witness,
-        "route": revisits.witness.as_ref().map(|witness| route(witness, &query.switch)),
-        "revisit": revisits.limit.as_ref().ok(),
-        "approximants": approximants.map(|(n, p)| json!({"n": n, "revisit": p})).collect::<Vec<_>>(),
-        "undelivered": undelivered.as_ref().ok(),
-    })
 }
 
 /// The packet with all its wildcards, and `*` for a value that stands for every other.

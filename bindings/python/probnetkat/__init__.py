@@ -11,6 +11,7 @@ Ctrl-C ends it.
 from ._session import limits
 from .certificates import Certificate, Statement, check
 from .errors import Error, InputError, LimitError, Rejected, Remark, Unbounded
+from .fates import Fate, Loops, loops
 from .figures import Analysis, Failures, Figures, Hazards, Matrix, Scenario, Series
 from .measures import Move, Order, Transform, order, restrict, transform
 from .networks import SCHEMES, Network
@@ -43,6 +44,7 @@ __all__ = [
     "Estimate",
     "Expectation",
     "Failures",
+    "Fate",
     "Figures",
     "Hazards",
     "History",
@@ -50,6 +52,7 @@ __all__ = [
     "InputError",
     "Law",
     "LimitError",
+    "Loops",
     "Matrix",
     "Move",
     "Network",
@@ -76,6 +79,7 @@ __all__ = [
     "explain",
     "law",
     "limits",
+    "loops",
     "order",
     "prism",
     "prove",

@@ -1,5 +1,6 @@
 """The records that the compiled half takes. Its structs have the same fields."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -7,6 +8,11 @@ from ._native import Model
 
 #: A text with its name, or a file.
 Text = tuple[str, str] | Path
+
+
+def names(fields: str | Iterable[str]) -> list[str]:
+    """The names of fields, from a list or from a text with commas."""
+    return [f.strip() for f in (fields.split(",") if isinstance(fields, str) else fields)]
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any, Literal, NoReturn
 
 from . import _display, _native
-from ._arguments import Pair
+from ._arguments import Pair, names
 from ._numbers import fraction
 from ._session import answer, runner
 from .certificates import Certificate
@@ -78,8 +78,7 @@ def compare(
     >>> compare("f<-1 + f<-2", "(f<-1 + f<-2) & (f<-1 + f<-2)").relation
     'below'
     """
-    fields = [f.strip() for f in (modulo.split(",") if isinstance(modulo, str) else modulo)]
-    pair = Pair(as_model(left), as_model(right), per_packet, max_len, fields, certify)
+    pair = Pair(as_model(left), as_model(right), per_packet, max_len, names(modulo), certify)
     data = answer(_native.compare(runner(), pair))
     return Comparison(
         "undecided" if data["undecided"] else data["relation"],

@@ -3,6 +3,7 @@
 //! `probnetkat/_native.pyi` has the same signatures.
 
 mod description;
+mod loops;
 mod measures;
 mod networks;
 mod programs;
@@ -13,7 +14,9 @@ mod work;
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
-    use crate::measures::{compare, histories, order, read_distribution, view};
+    use crate::loops::loops;
+    #[pymodule_export]
+    use crate::measures::{compare, histories, order, read_distribution, set_warning, view};
     #[pymodule_export]
     use crate::networks::Net;
     #[pymodule_export]

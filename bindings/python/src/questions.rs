@@ -16,10 +16,10 @@ use crate::work::{Runner, certified, text};
 /// The attributes of Python's `Asked`.
 #[derive(FromPyObject)]
 pub(crate) struct Asked {
-    model: Model,
+    pub model: Model,
     input: Option<String>,
     given: Option<String>,
-    n: Option<u32>,
+    pub n: Option<u32>,
     max_len: Option<usize>,
     pub certify: bool,
 }
@@ -40,7 +40,7 @@ impl Asked {
     }
 
     /// The input of `user`, which cannot take a distribution.
-    fn set(&self, user: &str, engine: &Engine) -> Result<HistorySet> {
+    pub fn set(&self, user: &str, engine: &Engine) -> Result<HistorySet> {
         let input = self.input(engine)?;
         input.support().next().filter(|_| input.len() == 1).cloned().ok_or_else(|| {
             Error::input(format!("{user} needs a set as its input, and not a distribution"))

@@ -99,3 +99,23 @@ def test_links_take_a_backup_a_delay_and_a_weight() -> None:
     wide = pnk.Network(graph, {(0, 1): 8}, unit="Mbps", capacity="3Mbps", weight="1/capacity")
     assert wide.analyse("spf").limit.mean_hops == 2
     assert wide.optimum() == pytest.approx(2)
+
+
+def test_loops_gives_the_fate_of_each_packet() -> None:
+    # For h3, switch 2 sends a third of the packets back; for h4, switches 2 and 3 never let go.
+    bounce = Path(__file__).parents[3] / "examples/networks/bounce.pnk"
+    found = pnk.loops(bounce, {"sw": 1}, wildcards="dst", n=3, certify=True)
+    _, _, h3, h4, other = found.fates
+    assert found
+    assert (h3.packet["dst"], h3.undelivered, h3.revisit) == ("h3", Fraction(0), Fraction(1, 3))
+    assert h3.approximants == [0, 0, Fraction(1, 3), Fraction(1, 3)]
+    assert h4.witness is not None
+    assert h4.route == h4.witness.path() == [1, 2, 3, 2]
+    assert (other.others, other.undelivered, other.witness) == (["dst"], Fraction(1), None)
+    assert "1/3" in pnk.check(found.certificate, against=bounce).text
+    assert "[dst=*, sw=1]" in found._repr_html_()
+    assert not pnk.loops(bounce, "sw=1, dst=h2")
+    with pytest.raises(pnk.InputError, match="without histories"):
+        pnk.loops(bounce, "[sw=1]::[sw=2]")
+    with pytest.warns(pnk.Remark, match="no `dup`"):
+        assert not pnk.loops("at<-1; at<-0", switch="at")

@@ -13,6 +13,7 @@ mod tests;
 use std::cell::RefCell;
 
 use dashu_ratio::RBig;
+use serde_json::json;
 
 pub(crate) use certify::monitored_field;
 
@@ -48,6 +49,16 @@ impl Default for LoopQuery {
     }
 }
 
+impl LoopQuery {
+    /// The packets to follow for the set `input`, unless it is empty or has a longer history.
+    pub fn packets(input: &HistorySet) -> Result<Vec<Packet>> {
+        if input.is_empty() || input.iter().any(|history| history.len() > 1) {
+            return Err(Error::input("the input must be one or more packets, without histories"));
+        }
+        Ok(input.iter().map(|history| history.head().clone()).collect())
+    }
+}
+
 /// What becomes of one input packet.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -60,6 +71,35 @@ pub struct Fate {
     pub revisits: Revisits,
     /// The probability that the program outputs nothing, or the limit that was reached.
     pub undelivered: Result<Rational>,
+}
+
+impl Fate {
+    /// This packet's entry in the output of `pnk loops --json`.
+    pub fn json(&self, query: &LoopQuery) -> serde_json::Value {
+        let Self { packet, others, revisits, undelivered } = self;
+        let approximants = revisits.approximants.iter().enumerate();
+        json!({
+            "packet": packet,
+            "others": others.iter().map(Field::as_str).collect::<Vec<_>>(),
+            "witness": revisits.witness,
+            "route": revisits.witness.as_ref().map(|witness| route(witness, &query.switch)),
+            "revisit": revisits.limit.as_ref().ok(),
+            "approximants": approximants.map(|(n, p)| json!({"n": n, "revisit": p})).collect::<Vec<_>>(),
+            "undelivered": undelivered.as_ref().ok(),
+        })
+    }
+
+    /// What to tell a person who is shown the `fates` of packets in `program`.
+    pub fn notes(program: &Program, fates: &[Self]) -> Vec<String> {
+        let mut notes = Vec::new();
+        if !program.has_dup() {
+            notes.push("the program has no `dup`, so its histories record no switches".into());
+        }
+        let figures = fates.iter().flat_map(|fate| [&fate.revisits.limit, &fate.undelivered]);
+        let missing = figures.filter_map(|figure| figure.as_ref().err()).next();
+        notes.extend(missing.map(|why| format!("some probabilities were not computed: {why}")));
+        notes
+    }
 }
 
 /// Whether, and how likely, some history of a run revisits a switch.
