@@ -61,15 +61,33 @@ export async function settled(page) {
 }
 
 /**
- * Replaces the program, by keyboard.
+ * Replaces the program, by keyboard, and waits until the page has noticed.
  * @param {Page} page
  * @param {string} text
  */
 export async function write(page, text) {
   await page.getByRole("textbox", { name: "Program" }).focus();
   await page.keyboard.press("ControlOrMeta+a");
+  // The status may be gone again before the next look, so it is watched from within the page.
+  const noticed = await page.locator("#status").evaluateHandle((status) => {
+    const seen = { working: false };
+    const look = () => (seen.working ||= status.textContent !== "");
+    new MutationObserver(look).observe(status, { childList: true });
+    return seen;
+  });
   await page.keyboard.insertText(text);
-  await page.locator("#status", { hasText: "Working" }).waitFor();
+  await page.waitForFunction((seen) => seen.working, noticed);
+}
+
+/**
+ * Puts `script` before that of each new worker, until the function that is returned is called.
+ * @param {Page} page
+ * @param {string} script
+ */
+export async function prefixWorkers(page, script) {
+  const body = script + readFileSync(join(FOLDER, "worker.js"), "utf8");
+  await page.context().route("**/worker.js", (route) => route.fulfill({ contentType: "text/javascript", body }));
+  return () => page.context().unroute("**/worker.js");
 }
 
 /** @param {Page} page */

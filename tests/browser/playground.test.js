@@ -8,10 +8,10 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
 import { onEachScreen, tabTo, texts } from "./browser.js";
-import { drop, FOLDER, HOME, link, program, saved, settled, visit, write } from "./playground.js";
+import { drop, FOLDER, HOME, link, prefixWorkers, program, saved, settled, visit, write } from "./playground.js";
 
 const COIN = "f<-1 +[1/3] f<-2";
-/** 2⁴⁰ outcomes, which takes seconds to refuse. */
+/** 2⁴⁰ outcomes, which are refused. */
 const HUGE = Array.from({ length: 40 }, (_, i) => `(f<-${i + 1} + drop)`).join(" & ");
 const RETRY = `let retry = while arrived=0 do (arrived<-1 +[9/10] (skip + drop))
 theorem exactly: retry == if arrived=0 then (arrived<-1 +[18/19] drop) else skip
@@ -138,24 +138,27 @@ test("work can be stopped, and neither that, a limit nor a crash loses the text"
   visit(HOME, async (page) => {
     await settled(page);
     await write(page, HUGE);
+    // The next worker never ends its work, however fast this machine is.
+    const spin = "addEventListener('message', ({ data }) => { while (data.request.op === 'distribution'); });";
+    const stopSpinning = await prefixWorkers(page, spin);
+    await page.reload();
     await page.locator("#distribution .pending").waitFor();
     await page.getByRole("button", { name: "Stop" }).click();
     await settled(page);
     assert.match((await texts(page.locator("#problems")))[0], /Stopped/);
 
+    await stopSpinning();
     await page.getByRole("button", { name: "Run again" }).click();
     await page.locator("#distribution .error", { hasText: "the limit `" }).waitFor();
     assert.equal(await program(page), HUGE);
 
     // The next worker's module traps, as it would without memory.
-    await page.context().route("**/worker.js", (route) => {
-      const trap = "WebAssembly.Instance = function () { return { exports: { reserve() { throw new RangeError(); } } }; };";
-      return route.fulfill({ contentType: "text/javascript", body: trap + readFileSync(join(FOLDER, "worker.js")) });
-    });
+    const trap = "WebAssembly.Instance = function () { return { exports: { reserve() { throw new RangeError(); } } }; };";
+    const stopTrapping = await prefixWorkers(page, trap);
     await page.reload();
     await page.locator("#errand .error", { hasText: "crashed" }).waitFor();
     assert.equal(await program(page), HUGE);
-    await page.context().unroute("**/worker.js");
+    await stopTrapping();
   }));
 
 test("a program at the limit on nesting runs, and one past it is refused", () =>
