@@ -1,11 +1,12 @@
 #!/usr/bin/env python3
 """Measure what the README's two commands cost from clean, here and in an earlier commit.
 
-Usage: benches/build.py [--rounds N] [COMMIT]
+Usage: benches/build.py [--rounds N] [--job run|test] [COMMIT]
 
 COMMIT is by default the release that `.ci/released` names. Each command is read from its own
-README, and runs in a fresh clone with its crates already downloaded. The two commits take turns,
-and the cost is the least CPU time of the rounds, since other load on a machine only adds to it.
+README, and runs in a fresh clone with its crates already downloaded. A shared machine's speed
+drifts by more than the difference that is sought, so the two commits run at the same time, each
+again and again until the slower has done its rounds. The cost is the mean CPU time of a run.
 """
 
 import argparse
@@ -14,10 +15,12 @@ import re
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from statistics import mean
 
 ROOT = Path(__file__).resolve().parent.parent
-JOBS = ("cargo run", "cargo test")
+JOBS = ("run", "test")
 
 
 def release() -> str:
@@ -27,13 +30,13 @@ def release() -> str:
 
 
 def cost(commit: str, job: str) -> tuple[str, float]:
-    """The first command in the commit's README that starts with `job`, and its CPU seconds."""
+    """The first `cargo JOB` in the commit's README, and its CPU seconds."""
     with tempfile.TemporaryDirectory() as clone, tempfile.TemporaryFile("w+") as log:
         subprocess.run(["git", "clone", "-q", "--no-checkout", ROOT, clone], check=True)
         subprocess.run(["git", "checkout", "-q", "--detach", commit], cwd=clone, check=True)
         subprocess.run(["cargo", "fetch", "-q", "--locked"], cwd=clone, check=True)
         lines = (Path(clone) / "README.md").read_text(encoding="utf-8").splitlines()
-        command = next(line for line in lines if line.startswith(job))
+        command = next(line for line in lines if line.startswith(f"cargo {job}"))
         clean = os.environ | {"CARGO_TARGET_DIR": f"{clone}/target", "RUSTC_WRAPPER": ""}
         clean.pop("CARGO_INCREMENTAL", None)
         child = subprocess.Popen(command.split(), cwd=clone, env=clean, stdout=log, stderr=log)
@@ -46,21 +49,36 @@ def cost(commit: str, job: str) -> tuple[str, float]:
         return command, usage.ru_utime + usage.ru_stime
 
 
+def race(commits: list[str], job: str, rounds: int) -> list[float]:
+    """The mean cost of `job` in each of `commits`, which run side by side."""
+    costs: list[list[float]] = [[] for _ in commits]
+
+    def dearest() -> float:
+        return max(mean(own) for own in costs if own)
+
+    def repeat(commit: str, own: list[float]) -> float:
+        # The cheaper one stops after the run that ends nearest to the other's last.
+        while len(own) < rounds or sum(own) + mean(own) / 2 < rounds * dearest():
+            command, spent = cost(commit, job)
+            own.append(spent)
+            print(f"{commit[:7]:8}{spent:5.0f} s  {command}", flush=True)
+        return mean(own)
+
+    with ThreadPoolExecutor(len(commits)) as pool:
+        return list(pool.map(repeat, commits, costs))
+
+
 def main() -> None:
     """Prints each run, and then the change for each command."""
     parser = argparse.ArgumentParser(description="The cost of the README's commands, from clean.")
     parser.add_argument("commit", nargs="?", default=release(), help="the commit to compare with")
-    parser.add_argument("--rounds", type=int, default=2, help="the runs of each command")
+    parser.add_argument("--rounds", type=int, default=2, help="the least runs of a command")
+    parser.add_argument("--job", choices=JOBS, help="measure only this command")
     arguments = parser.parse_args()
-    for job in JOBS:
-        costs: dict[str, list[float]] = {arguments.commit: [], "HEAD": []}
-        for _ in range(arguments.rounds):
-            for commit, seconds in costs.items():
-                command, spent = cost(commit, job)
-                seconds.append(spent)
-                print(f"{commit[:7]:8}{spent:5.0f} s  {command}", flush=True)
-        before, after = min(costs[arguments.commit]), min(costs["HEAD"])
-        print(f"{job}: from {before:.0f} s to {after:.0f} s, {after / before - 1:+.0%}", flush=True)
+    for job in [arguments.job] if arguments.job else JOBS:
+        before, after = race([arguments.commit, "HEAD"], job, arguments.rounds)
+        change = after / before - 1
+        print(f"cargo {job}: from {before:.0f} s to {after:.0f} s, {change:+.0%}", flush=True)
 
 
 if __name__ == "__main__":
