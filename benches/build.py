@@ -18,6 +18,7 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import mean
+from threading import Event
 
 ROOT = Path(__file__).resolve().parent.parent
 JOBS = ("run", "test")
@@ -52,16 +53,23 @@ def cost(commit: str, job: str) -> tuple[str, float]:
 def race(commits: list[str], job: str, rounds: int) -> list[float]:
     """The mean cost of `job` in each of `commits`, which run side by side."""
     costs: list[list[float]] = [[] for _ in commits]
+    failed = Event()
 
-    def dearest() -> float:
-        return max(mean(own) for own in costs if own)
+    def is_done(own: list[float]) -> bool:
+        """The cheaper commit stops after the run that ends nearest to the other's last."""
+        if len(own) < rounds or not all(costs):
+            return False
+        return sum(own) + mean(own) / 2 >= rounds * max(map(mean, costs))
 
     def repeat(commit: str, own: list[float]) -> float:
-        # The cheaper one stops after the run that ends nearest to the other's last.
-        while len(own) < rounds or sum(own) + mean(own) / 2 < rounds * dearest():
-            command, spent = cost(commit, job)
-            own.append(spent)
-            print(f"{commit[:7]:8}{spent:5.0f} s  {command}", flush=True)
+        try:
+            while not (failed.is_set() or is_done(own)):
+                command, spent = cost(commit, job)
+                own.append(spent)
+                print(f"{commit[:7]:8}{spent:5.0f} s  {command}", flush=True)
+        except BaseException:
+            failed.set()
+            raise
         return mean(own)
 
     with ThreadPoolExecutor(len(commits)) as pool:
