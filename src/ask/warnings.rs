@@ -73,18 +73,20 @@ impl Question {
     }
 }
 
-fn contains_nothing(query: &Query) -> bool {
+/// `query`, without the comparisons around it.
+fn compared(query: &Query) -> &Query {
     match query {
-        Query::Is(inner, ..) => contains_nothing(inner),
-        _ => matches!(query, Query::Contains(set) if set.is_empty()),
+        Query::Is(inner, ..) => compared(inner),
+        _ => query,
     }
 }
 
+fn contains_nothing(query: &Query) -> bool {
+    matches!(compared(query), Query::Contains(set) if set.is_empty())
+}
+
 fn is_path_length(query: &Query) -> bool {
-    match query {
-        Query::Is(inner, ..) => is_path_length(inner),
-        _ => matches!(query, Query::Sum(Weight::PathLength) | Query::Average(Weight::PathLength)),
-    }
+    matches!(compared(query), Query::Sum(Weight::PathLength) | Query::Average(Weight::PathLength))
 }
 
 /// Whether some way through `p` has an even number of `dup`s, and whether one has an odd number.
